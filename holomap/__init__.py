@@ -1,0 +1,79 @@
+"""Stiff, light, printable 2D lattice parts by conformal mapping.
+
+The names below are the public interface. Each is imported when first used, which keeps
+``import holomap`` and ``holomap --help`` quick.
+"""
+
+import logging
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from holomap.errors import ComputationError, HolomapError, InputError
+
+if TYPE_CHECKING:
+    from holomap import cells
+    from holomap.cells import homogenize
+    from holomap.conformal import Field, solve_dirichlet
+    from holomap.design import Design, Interrupted, free_angle_compliance, optimize
+    from holomap.elasticity import Material
+    from holomap.geometry import Curve, Domain
+    from holomap.lattice import Lattice, Verification, build_lattice, verify
+    from holomap.output import export, plots
+    from holomap.problem import Problem
+    from holomap.studies import study
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "ComputationError",
+    "Curve",
+    "Design",
+    "Domain",
+    "Field",
+    "HolomapError",
+    "InputError",
+    "Interrupted",
+    "Lattice",
+    "Material",
+    "Problem",
+    "Verification",
+    "build_lattice",
+    "cells",
+    "export",
+    "free_angle_compliance",
+    "homogenize",
+    "optimize",
+    "plots",
+    "solve_dirichlet",
+    "study",
+    "verify",
+]
+
+_MODULES = {"cells": "cells", "plots": "output.plots"}
+_HOMES = {
+    "cells": ("homogenize",),
+    "conformal": ("Field", "solve_dirichlet"),
+    "design": ("Design", "Interrupted", "free_angle_compliance", "optimize"),
+    "elasticity": ("Material",),
+    "geometry": ("Curve", "Domain"),
+    "lattice": ("Lattice", "Verification", "build_lattice", "verify"),
+    "output": ("export",),
+    "problem": ("Problem",),
+    "studies": ("study",),
+}
+
+logging.getLogger(__name__).addHandler(logging.NullHandler())
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name in _MODULES:
+            return import_module(f"holomap.{_MODULES[name]}")
+        for home, names in _HOMES.items():
+            if name in names:
+                return getattr(import_module(f"holomap.{home}"), name)
+        raise AttributeError(f"module 'holomap' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

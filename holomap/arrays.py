@@ -1,0 +1,52 @@
+"""Array types, and the conversion of points to complex numbers."""
+
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from holomap.errors import InputError
+
+Real = NDArray[np.floating[Any]]
+Complex = NDArray[np.complexfloating[Any, Any]]
+Index = NDArray[np.integer[Any]]
+Mask = NDArray[np.bool_]
+
+_Array = TypeVar("_Array", bound=NDArray[Any])
+
+
+def as_points(points: ArrayLike, name: str = "points") -> Complex:
+    """Points as a complex array. A real array whose last axis has length 2 holds (x, y) pairs."""
+    try:
+        array = np.asarray(points)
+        if array.dtype.kind not in "iufc":
+            raise TypeError
+    except (TypeError, ValueError):
+        raise InputError(f"{name}: give complex numbers or (x, y) pairs of numbers.") from None
+    if not np.isfinite(array).all():
+        raise InputError(f"{name}: a coordinate is NaN or infinite. Give finite numbers.")
+    if array.dtype.kind != "c" and array.shape[-1:] == (2,):
+        array = array[..., 0] + 1j * array[..., 1]
+    return np.asarray(array, dtype=complex)
+
+
+def as_pairs(z: ArrayLike) -> Real:
+    """Complex points of shape (...) as (x, y) pairs of shape (..., 2)."""
+    z = np.asarray(z)
+    return np.stack([z.real, z.imag], axis=-1).astype(float)
+
+
+def cross(a: ArrayLike, b: ArrayLike) -> Real:
+    """The plane cross product of complex numbers: positive when `b` lies to the left of `a`."""
+    return np.asarray((np.conj(a) * np.asarray(b)).imag)
+
+
+def show_point(z: complex) -> str:
+    """A point as messages print it."""
+    return f"({z.real + 0.0:.6g}, {z.imag + 0.0:.6g})"
+
+
+def frozen(array: _Array) -> _Array:
+    """The same array, made read-only."""
+    array.flags.writeable = False
+    return array

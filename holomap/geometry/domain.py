@@ -1,0 +1,171 @@
+"""A plane region: one outer curve, and any number of holes."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import shapely
+from numpy.typing import ArrayLike
+
+from holomap.arrays import Mask, as_pairs, as_points, show_point
+from holomap.errors import InputError
+from holomap.files import PathLike
+from holomap.geometry.curve import Curve, positive
+from holomap.geometry.segments import Affine, Line
+from holomap.limits import require_within
+
+# Chord tolerance of `Domain.polygon`, and the gap that counts as touching, over the domain's size.
+CHORD = 1e-5
+_TOUCH = 1e-8
+
+
+@dataclass(frozen=True, init=False)
+class Domain:
+    """The region inside `outer` and outside every one of `holes`.
+
+    The curves may run in either direction. They are stored with the domain on their left: the
+    outer curve counterclockwise and the holes clockwise.
+    """
+
+    outer: Curve
+    holes: tuple[Curve, ...]
+
+    def __init__(self, outer: Curve, holes: Iterable[Curve] = ()) -> None:
+        holes = (holes,) if isinstance(holes, Curve) else tuple(holes)
+        if not all(isinstance(curve, Curve) for curve in (outer, *holes)):
+            raise InputError("A Domain is made of curves. Use Curve.polygon, Curve.circle, ...")
+        require_within("holes", len(holes), "holes in the domain", "Leave the smallest out")
+        count = sum(len(curve.segments) for curve in (outer, *holes))
+        require_within("vertices", count, "vertices in the domain", "Simplify the outline")
+        object.__setattr__(self, "outer", outer if outer.area > 0 else outer.reversed())
+        object.__setattr__(self, "holes", tuple(c if c.area < 0 else c.reversed() for c in holes))
+        _ = self.polygon  # Building it checks the curves against each other.
+
+    @classmethod
+    def rectangle(cls, width: float, height: float) -> "Domain":
+        """The rectangle [0, width] × [0, height]."""
+        w, h = positive("width", width), positive("height", height)
+        return cls(Curve.polygon([(0, 0), (w, 0), (w, h), (0, h)]))
+
+    @classmethod
+    def from_shapely(cls, polygon: shapely.Geometry) -> "Domain":
+        """The domain of one shapely polygon, with its holes."""
+        parts = shapely.get_parts(polygon) if isinstance(polygon, shapely.Geometry) else []
+        if len(parts) != 1 or not isinstance(parts[0], shapely.Polygon) or parts[0].is_empty:
+            raise InputError("A domain is one connected region. Give a single shapely Polygon.")
+        rings = [Curve.polygon(shapely.get_coordinates(r)) for r in shapely.get_rings(parts[0])]
+        return cls(rings[0], rings[1:])
+
+    @classmethod
+    def read(cls, path: PathLike, *, units: str = "mm", layer: str | None = None) -> "Domain":
+        """The outline in a DXF, SVG or CSV file, converted to `units`; of one `layer`, if given."""
+        from holomap.geometry.readers import read_outline
+
+        outline = read_outline(path, units=units, layer=layer)
+        return cls(outline.outer, outline.holes)
+
+    @property
+    def curves(self) -> tuple[Curve, ...]:
+        """The outer curve, which is curve 0, and then the holes."""
+        return (self.outer, *self.holes)
+
+    @property
+    def area(self) -> float:
+        """The exact area."""
+        return sum(curve.area for curve in self.curves)
+
+    @property
+    def perimeter(self) -> float:
+        """The length of all curves together."""
+        return sum(curve.length for curve in self.curves)
+
+    @cached_property
+    def size(self) -> float:
+        """The diameter of the smallest circle round the domain. Tolerances are relative to it."""
+        ring = _ring(self.outer, CHORD * self.outer.length)
+        return 2 * float(shapely.minimum_bounding_radius(ring))
+
+    @cached_property
+    def rectangle_corners(self) -> tuple[complex, complex, complex, complex] | None:
+        """The four corners, counterclockwise, if this is a rectangle (at any angle) with no hole."""
+        turns = self.outer.turns
+        square = np.abs(turns - np.pi / 2) < 1e-12
+        straight = all(isinstance(segment, Line) for segment in self.outer.segments)
+        if (
+            self.holes
+            or not straight
+            or square.sum() != 4
+            or (np.abs(turns[~square]) > 1e-12).any()
+        ):
+            return None
+        a, b, c, d = (self.outer.segments[k].ends[0] for k in np.flatnonzero(square))
+        return a, b, c, d
+
+    @cached_property
+    def polygon(self) -> shapely.Polygon:
+        """A shapely polygon within 1e-5 × `size` of the domain."""
+        # Chords can cross where the curves only come close, so a near miss gets a closer look.
+        for tolerance in (CHORD, CHORD / 100, _TOUCH / 4):
+            rings = [_ring(curve, tolerance * self.size) for curve in self.curves]
+            fault = _find_fault(rings, 4 * tolerance * self.size)
+            if fault is None:
+                return shapely.Polygon(rings[0], rings[1:])
+        raise InputError(fault)
+
+    def contains(self, z: ArrayLike) -> Mask:
+        """Which points lie in `polygon`, its boundary included."""
+        points = as_points(z)
+        return np.asarray(shapely.intersects_xy(self.polygon, points.real, points.imag))
+
+    def mapped(self, transform: Affine) -> "Domain":
+        """The image under an affine map, such as ``lambda z: 2j * z + 1``."""
+        return Domain(self.outer.mapped(transform), [hole.mapped(transform) for hole in self.holes])
+
+    def __repr__(self) -> str:
+        return f"<Domain of area {self.area:.6g} with {len(self.holes)} holes>"
+
+
+def _ring(curve: Curve, tolerance: float) -> shapely.LinearRing:
+    # A curve far larger than the domain is a mistake, and must not cost memory to find.
+    points = curve.point(curve.sample(max(tolerance, 1e-11 * curve.length)))
+    if len(points) < 3:
+        points = curve.point(
+            np.union1d(curve.breaks[:-1], (curve.breaks[:-1] + curve.breaks[1:]) / 2)
+        )
+    return shapely.LinearRing(as_pairs(points))
+
+
+def _name(k: int) -> str:
+    return f"hole {k}" if k else "the outer curve"
+
+
+def _find_fault(rings: list[shapely.LinearRing], gap: float) -> str | None:
+    """Say what keeps the rings from bounding one region, if anything does."""
+    regions = [shapely.Polygon(ring) for ring in rings]
+    for k, region in enumerate(regions):
+        if not region.is_valid:
+            x, y = re.findall(r"\[(\S+) (\S+)\]", shapely.is_valid_reason(region))[0]
+            where = show_point(complex(float(x), float(y)))
+            return f"The outline crosses itself: {_name(k)}, at {where}. Put its points in order."
+    shapely.prepare(rings)
+    boxes = shapely.buffer(shapely.envelope(regions), gap, join_style="mitre")
+    pairs = [(int(j), int(k)) for j, k in shapely.STRtree(regions).query(boxes).T if j < k]
+    for j, k in pairs:
+        link = shapely.shortest_line(rings[j], rings[k])
+        if link.length <= gap:
+            where = show_point(complex(*link.coords[0]))
+            return (
+                f"Two curves touch or cross: {_name(j)} and {_name(k)}, at {where}. "
+                "Move them apart, or draw them as one curve."
+            )
+    for k in range(1, len(rings)):
+        if not shapely.contains_xy(regions[0], *rings[k].coords[0]):
+            where = show_point(complex(*rings[k].coords[0]))
+            return f"Hole {k}, at {where}, lies outside the outer curve. Move it inside or drop it."
+    for j, k in pairs + [(k, j) for j, k in pairs]:
+        if j and k and shapely.contains_xy(regions[j], *rings[k].coords[0]):
+            where = show_point(complex(*rings[k].coords[0]))
+            return f"Hole {k}, at {where}, lies inside hole {j}. Move it or drop it."
+    return None

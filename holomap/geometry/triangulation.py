@@ -1,0 +1,78 @@
+"""Constrained Delaunay triangulation of polygons, with quality refinement."""
+
+from collections.abc import Sequence
+from math import radians
+
+import numpy as np
+import pythoncdt as cdt
+import shapely
+
+from holomap.arrays import Complex, Index, as_pairs
+from holomap.errors import ComputationError
+from holomap.limits import limit
+
+
+def ring_edges(faces: Sequence[shapely.Geometry]) -> tuple[Complex, Index]:
+    """The distinct vertices of some polygons, and the vertex pairs of all their sides, (n, 2)."""
+    rings = shapely.get_rings(shapely.get_parts(list(faces)))
+    xy, ring = shapely.get_coordinates(rings, return_index=True)
+    points, number = np.unique(xy[:, 0] + 1j * xy[:, 1], return_inverse=True)
+    edges = np.column_stack([number[:-1], number[1:]])[ring[:-1] == ring[1:]]
+    return points, edges[edges[:, 0] != edges[:, 1]]
+
+
+def triangulate(
+    faces: Sequence[shapely.Geometry],
+    *,
+    points: Complex | None = None,
+    min_angle: float | None = None,
+    max_edge: float | None = None,
+    min_edge: float = 0.0,
+) -> tuple[Complex, Index]:
+    """Triangulate polygons that do not overlap, following all their sides.
+
+    Parameters
+    ----------
+    faces
+        Where two touch, they share their vertices exactly.
+    points
+        More vertices, strictly inside the faces and distinct.
+    min_angle, max_edge
+        Add vertices until no angle is under `min_angle` degrees, and no triangle is larger than
+        the equilateral one of side `max_edge`.
+    min_edge
+        Triangles with a shorter edge are not refined for their angles.
+
+    Returns
+    -------
+    The vertices, and counterclockwise triangles of shape (n, 3).
+    """
+    vertices, edges = ring_edges(faces)
+    if points is not None:
+        vertices = np.concatenate([vertices, np.setdiff1d(points, vertices)])
+    mesher = cdt.Triangulation(
+        cdt.VertexInsertionOrder.AUTO, cdt.IntersectingConstraintEdges.NOT_ALLOWED, 0.0
+    )
+    budget = limit("elements")
+    try:
+        mesher.insert_vertices(as_pairs(vertices))
+        # A side that two faces share goes in twice, which keeps inside and outside apart.
+        mesher.insert_edges(edges.astype(np.uint32))
+        outside = mesher.collect_outer_triangles_and_holes()
+        if max_edge is not None:
+            area = 3**0.5 / 4 * max_edge**2
+            mesher.refine_triangles(
+                budget, cdt.RefinementCriterion.LARGEST_AREA, area, outside, 0.0
+            )
+        if min_angle is not None:
+            criterion = cdt.RefinementCriterion.SMALLEST_ANGLE
+            mesher.refine_triangles(budget, criterion, radians(min_angle), outside, min_edge)
+        mesher.finalize_triangulation(outside)
+    except RuntimeError as error:
+        raise ComputationError(
+            f"Meshing failed: {error}. Look for features that almost touch, and move them apart."
+        ) from error
+    xy = mesher.vertices_array()
+    triangles = mesher.triangles_array()["vertices"]
+    used, numbers = np.unique(triangles, return_inverse=True)
+    return (xy["x"] + 1j * xy["y"])[used], numbers.reshape(-1, 3)

@@ -1,0 +1,43 @@
+"""Turning an elasticity tensor counterclockwise.
+
+Tensors are symmetric 3×3 matrices in Voigt order (11, 22, 12), with engineering shear strain.
+Tensors of shape (..., 3, 3) and angles of shape (...), in radians, broadcast against each other.
+"""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from holomap.arrays import Real
+from holomap.elasticity import _rotation_kernel as kernel
+
+
+def rotate(tensor: ArrayLike, angle: ArrayLike) -> Real:
+    """The tensor of the material turned by `angle`."""
+    angles = np.asarray(angle, dtype=float)
+    return _sum_waves(tensor, (np.ones_like(angles), *kernel.waves(angles)))
+
+
+def rotate_derivative(tensor: ArrayLike, angle: ArrayLike) -> Real:
+    """The derivative of `rotate` with respect to `angle`."""
+    angles = np.asarray(angle, dtype=float)
+    return _sum_waves(tensor, (np.zeros_like(angles), *kernel.wave_rates(*kernel.waves(angles))))
+
+
+def strain_rotation(angle: ArrayLike) -> Real:
+    """The matrix T that takes a strain to the turned axes, so that ``rotate(C, angle)`` is TᵀCT."""
+    angles = np.asarray(angle, dtype=float)
+    return _matrices(kernel.strain_rotation(np.ones_like(angles), *kernel.waves(angles)[:2]))
+
+
+def _sum_waves(tensor: ArrayLike, waves: tuple[Real, ...]) -> Real:
+    c = np.asarray(tensor, dtype=float)
+    entries = [c[..., i, j] for i in range(3) for j in range(i, 3)]
+    if c.ndim > 2:
+        return _matrices(kernel.rotated_tensor(*waves, *entries))
+    # One tensor has five Fourier coefficients, so all its turns are one small matrix product.
+    modes = _matrices(kernel.rotated_tensor(*np.eye(5), *entries))
+    return np.tensordot(np.array(waves), modes, axes=(0, 0))
+
+
+def _matrices(entries: tuple[Real, ...]) -> Real:
+    return np.stack(entries, axis=-1).reshape(*np.shape(entries[0]), 3, 3)

@@ -1,0 +1,18 @@
+"""Regenerate the kernels."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+from symbolic import rotation
+
+ROOT = Path(__file__).parent.parent
+KERNELS = {
+    "holomap/elasticity/_rotation_kernel.py": rotation.kernel,
+}
+
+if __name__ == "__main__":
+    for name, kernel in KERNELS.items():
+        (ROOT / name).write_text(kernel(), encoding="utf-8")
+    subprocess.run([sys.executable, "-m", "ruff", "format", "-q", *KERNELS], cwd=ROOT, check=True)
+    print("Wrote", *KERNELS, sep="\n  ")

@@ -1,0 +1,139 @@
+"""Polygons on the torus: wrapping into the unit square, connectivity and the thinnest member."""
+
+from collections.abc import Sequence
+from itertools import product
+
+import numpy as np
+import shapely
+
+from holomap.arrays import Complex, Mask, Real, as_pairs, cross, show_point
+from holomap.errors import InputError
+from holomap.limits import require_within
+
+Solid = shapely.Polygon | shapely.MultiPolygon
+
+# Coordinates are multiples of this power of two, so that a shift by a period is exact.
+_GRID = 2.0**-38
+# Points closer than this, in periods, are the same point.
+COINCIDENT = 1e-8
+# A chord within this angle of a side's normal is perpendicular to it.
+_PERPENDICULAR = 1e-5
+
+
+def wrap(outlines: Sequence[Complex]) -> Solid:
+    """What some polygons, repeated with period 1 along both axes, cover of the unit square."""
+    pieces = []
+    count = 0.0
+    for outline in outlines:
+        xy = as_pairs(outline)
+        xy -= np.floor(xy.min(axis=0))
+        columns, rows = (float(reach) for reach in np.ceil(xy.max(axis=0)))
+        count += columns * rows * len(xy)
+        require_within("vertices", count, "vertices in the wrapped cell", "Use a cell of side 1")
+        xy = np.round(xy / _GRID) * _GRID
+        shifts = product(range(int(columns)), range(int(rows)))
+        pieces += [shapely.Polygon(xy - shift) for shift in shifts]
+    union = shapely.union_all(shapely.make_valid(pieces, method="structure"), grid_size=_GRID)
+    faces = shapely.MultiPolygon(_faces(union))
+    parts = _faces(shapely.intersection(faces, shapely.box(0, 0, 1, 1), grid_size=_GRID))
+    return parts[0] if len(parts) == 1 else shapely.MultiPolygon(parts)
+
+
+def sides(solid: shapely.Geometry) -> tuple[Complex, Complex, Complex]:
+    """The start and end of each side, with the solid on its left, and the vertex before it."""
+    rings = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(solid)))
+    loops = [shapely.get_coordinates(ring)[:-1] @ np.array([1, 1j]) for ring in rings]
+    start, end, before = (np.concatenate([np.roll(z, k) for z in loops]) for k in (0, -1, 1))
+    return start, end, before
+
+
+def require_connected(solid: Solid, name: str) -> None:
+    """Refuse a solid that does not repeat into one body, which spans the plane."""
+    parts = _faces(solid)
+    links = [
+        (i, j, step)
+        for axis, step in enumerate((1, 1j))
+        for (i, high), (j, low) in product(_on_edge(parts, axis, 1), _on_edge(parts, axis, 0))
+        if min(high[1], low[1]) - max(high[0], low[0]) > COINCIDENT
+    ]
+    links += [(j, i, -step) for i, j, step in links]
+    # Walk from the largest part. Meeting a part again, in another cell, shows a period of the body.
+    queue = [int(np.argmax(shapely.area(parts)))] if parts else []
+    cells = dict.fromkeys(queue, 0j)
+    periods = set()
+    for part in queue:
+        for j, step in ((j, step) for i, j, step in links if i == part):
+            if j not in cells:
+                cells[j] = cells[part] + step
+                queue.append(j)
+            periods.add(cells[part] + step - cells[j])
+    if not any(cross(a, b) for a, b in product(periods, repeat=2)):
+        raise InputError(
+            f"{name}: the solid is not connected across the cell's edges in both directions. "
+            "Extend it until it overlaps its copies in the neighbouring cells."
+        )
+    for number, face in enumerate(parts):
+        if number not in cells:
+            point = face.representative_point()
+            raise InputError(
+                f"{name}: the piece at {show_point(complex(point.x, point.y))} floats free. "
+                "Make it overlap the rest, or remove it."
+            )
+
+
+def thinnest_member(solid: Solid, name: str) -> float:
+    """The shortest chord through the periodic solid that is normal to its boundary at both ends.
+
+    That is the width of a bar or of a neck; a tip that tapers has no such chord. It is at most 1.
+    """
+    shifts = product((-1, 0, 1), repeat=2)
+    copies = [shapely.transform(solid, np.array(shift).__add__) for shift in shifts]
+    tiling = shapely.union_all(copies, grid_size=_GRID)
+    start, end, before = sides(shapely.simplify(tiling, COINCIDENT / 10))
+    central = np.abs(as_pairs(start) - 0.5).max(axis=1) <= 0.5 + COINCIDENT
+    ahead, behind = np.sign(end - start), np.sign(before - start)
+    reflex = cross(ahead, behind) < 0
+    inside = tiling.buffer(COINCIDENT, join_style="bevel")
+    shapely.prepare(inside)
+    thinnest = 1.0
+    for k in np.flatnonzero(central):
+        along = np.clip(((start[k] - start) / (end - start)).real, 0, 1)
+        chords = start + along * (end - start) - start[k]
+        # The two sides that meet at a vertex pass through it. A third means a hinge.
+        if np.count_nonzero(np.abs(chords) < COINCIDENT / 100) > 2:
+            raise InputError(
+                f"{name}: the solid narrows to a point at {show_point(start[k])}. "
+                "Make the pieces overlap there, or part them."
+            )
+        if not reflex[k]:
+            continue
+        direction = np.sign(chords)
+        normal = _leaves(direction, ahead[k]) & _leaves(direction, behind[k])
+        normal &= (along < 1) & _leaves(-direction, ahead)
+        normal &= (along > 0) | _leaves(-direction, behind)
+        chords = chords[normal & (np.abs(chords) > COINCIDENT) & (np.abs(chords) < thinnest)]
+        ends = as_pairs(start[k] + np.outer(chords, [0, 1]))
+        through = shapely.covers(inside, shapely.linestrings(ends))
+        thinnest = float(np.abs(chords[through]).min(initial=thinnest))
+    return thinnest
+
+
+def _leaves(chord: Complex, side: Complex) -> Mask:
+    """Whether a chord gets no shorter as its foot moves along a side; both are unit vectors."""
+    return np.asarray((chord * np.conj(side)).real <= _PERPENDICULAR)
+
+
+def _faces(geometry: shapely.Geometry) -> list[shapely.Polygon]:
+    """The polygons of an overlay, without its stray lines and the slivers of rounding."""
+    parts = shapely.get_parts(geometry)
+    return [part for part in parts if part.area > 4 * _GRID * part.length]
+
+
+def _on_edge(parts: list[shapely.Polygon], axis: int, level: int) -> list[tuple[int, Real]]:
+    """The sides on the line Y[axis] = level: for each, its part and its interval on the line."""
+    found = []
+    for number, part in enumerate(parts):
+        ends = as_pairs(np.column_stack(sides(part)[:2]))
+        on_line = (ends[..., axis] == level).all(axis=1)
+        found += [(number, span) for span in np.sort(ends[on_line, :, 1 - axis])]
+    return found

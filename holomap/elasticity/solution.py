@@ -1,0 +1,65 @@
+"""A solved displacement field, and the strains and stresses that follow from it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import shapely
+from numpy.typing import ArrayLike
+
+from holomap.arrays import Complex, Index, Real, as_pairs, as_points, frozen
+from holomap.elasticity.material import Material
+from holomap.elasticity.space import Space
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """The displacements (cases, nodes, 2) of a part made of solid `material`."""
+
+    space: Space
+    material: Material
+    displacements: Real
+
+    @cached_property
+    def stresses(self) -> Real:
+        """Voigt stress at the nodes, averaged over the elements round each: (cases, nodes, 3)."""
+        space = self.space
+        gradients = space.shapes(space.element.doflocs.T)[1]
+        nodes = space.element_nodes.ravel()
+        # Weighting by area keeps a sliver's poor gradient out of the average.
+        weights = np.repeat(space.areas, space.element_nodes.shape[1])
+        result = np.empty((len(self.displacements), len(space.nodes), 3))
+        for case, displacement in enumerate(self.displacements):
+            strain = space.strain(displacement, gradients).reshape(-1, 3)
+            for k in range(3):
+                result[case, :, k] = np.bincount(nodes, weights * strain[:, k])
+        return frozen(result / np.bincount(nodes, weights)[:, None] @ self.material.tensor)
+
+    def sample(self, nodal: Real, z: ArrayLike) -> Real:
+        """Interpolate values of shape (nodes, c) at points, each in its nearest element."""
+        points = as_points(z)
+        elements, reference = self._locate(points.ravel())
+        values = self.space.shapes(reference)[0]
+        result = np.einsum("pk,pkc->pc", values, nodal[self.space.element_nodes[elements]])
+        return np.asarray(result.reshape(*points.shape, -1))
+
+    @cached_property
+    def _tree(self) -> shapely.STRtree:
+        mesh = self.space.mesh
+        return shapely.STRtree(shapely.polygons(as_pairs(mesh.points[mesh.cells])))
+
+    def _locate(self, z: Complex) -> tuple[Index, Real]:
+        elements = self._tree.nearest(shapely.points(as_pairs(z)))
+        mesh = self.space.mesh
+        offset = as_pairs(z - mesh.points[mesh.cells[elements, 0]])
+        reference = np.einsum("pmj,pj->mp", self.space.inverse[elements], offset).clip(0, 1)
+        if self.space.quadratic:
+            reference /= np.maximum(reference.sum(axis=0), 1)
+        return elements, reference
+
+
+def von_mises(stress: Real, material: Material) -> Real:
+    """The von Mises stress of in-plane Voigt stresses (..., 3)."""
+    xx, yy, xy = np.moveaxis(stress, -1, 0)
+    zz = material.poisson * (xx + yy) if material.plane == "strain" else 0.0
+    return np.asarray(np.sqrt(((xx - yy) ** 2 + (yy - zz) ** 2 + (zz - xx) ** 2) / 2 + 3 * xy**2))

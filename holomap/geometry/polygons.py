@@ -1,0 +1,59 @@
+"""Small tools for shapely polygons."""
+
+from typing import Any
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from holomap.arrays import Complex, Mask, as_pairs
+
+Shapes = NDArray[Any]
+
+
+def pieces(geometry: shapely.Geometry | Shapes) -> Shapes:
+    """The polygons in a geometry, or in an array of them, without stray lines and points."""
+    parts = shapely.get_parts(shapely.get_parts(geometry))
+    return np.asarray(parts[shapely.area(parts) > 0])
+
+
+def coordinates(geometry: shapely.Geometry | Shapes) -> Complex:
+    """All vertices, as complex numbers."""
+    xy = shapely.get_coordinates(geometry)
+    return np.asarray(xy[:, 0] + 1j * xy[:, 1])
+
+
+def covers(region: shapely.Geometry, z: Complex) -> Mask:
+    """Which points lie in a region or on its edge."""
+    shapely.prepare(region)
+    return np.asarray(shapely.intersects_xy(region, z.real, z.imag))
+
+
+def near(shape: shapely.Geometry, z: Complex, distance: float) -> Mask:
+    """Which points lie within `distance` of a shape."""
+    x0, y0, x1, y1 = np.array(shape.bounds) + distance * np.array([-1, -1, 1, 1])
+    found = np.asarray((z.real >= x0) & (z.real <= x1) & (z.imag >= y0) & (z.imag <= y1))
+    shapely.prepare(shape)
+    found[found] = shapely.dwithin(shape, shapely.points(as_pairs(z[found])), distance)
+    return found
+
+
+def svg_path(geometry: shapely.Geometry, digits: int = 8) -> str:
+    """The rings of polygons as SVG path data, with y negated so that up stays up."""
+    rings = (shapely.get_coordinates(r)[:-1] for r in shapely.get_rings(pieces(geometry)))
+    return "".join(
+        "M" + "L".join(f"{x:.{digits}g} {0.0 - y:.{digits}g}" for x, y in ring.tolist()) + "Z"
+        for ring in rings
+    )
+
+
+def svg_sketch(frame: shapely.Geometry, body: str) -> str:
+    """A small SVG picture of the elements in `body`, for notebooks. It shows `frame`'s box."""
+    x0, y0, x1, y1 = frame.bounds
+    width, height = x1 - x0, y1 - y0
+    pixels = 600 / max(width, height)
+    return (
+        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="{x0} {-y1} {width} {height}" '
+        f'width="{pixels * width:.0f}" height="{pixels * height:.0f}" '
+        f'style="background:white">{body}</svg>'
+    )

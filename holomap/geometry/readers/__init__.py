@@ -1,0 +1,1 @@
+"""Outlines from DXF, SVG and CSV files."""

@@ -1,0 +1,30 @@
+"""Units of length."""
+
+from holomap.errors import InputError
+
+MILLIMETRES = {"um": 1e-3, "mm": 1.0, "cm": 10.0, "m": 1e3, "in": 25.4, "ft": 304.8}
+_SPELLINGS = {
+    "um": ("µm", "μm", "micron", "micrometre", "micrometer"),
+    "mm": ("millimetre", "millimeter"),
+    "cm": ("centimetre", "centimeter"),
+    "m": ("metre", "meter"),
+    "in": ("inch", "inches"),
+    "ft": ("foot", "feet"),
+}
+
+
+def find_unit(word: str) -> str | None:
+    """The key of `MILLIMETRES` that a word stands for, if any."""
+    word = word.strip().lower()
+    for unit, spellings in _SPELLINGS.items():
+        if word == unit or word in spellings or word.removesuffix("s") in spellings:
+            return unit
+    return None
+
+
+def length_unit(word: object) -> str:
+    """The key of `MILLIMETRES` for the setting `units`."""
+    unit = find_unit(word) if isinstance(word, str) else None
+    if unit is None:
+        raise InputError(f"units is {word!r}. Choose one of {', '.join(MILLIMETRES)}.")
+    return unit

@@ -1,0 +1,227 @@
+"""The problem: everything that defines a job, validated once."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from holomap.elasticity import Material
+from holomap.errors import InputError
+from holomap.files import PathLike
+from holomap.geometry import Domain
+from holomap.geometry.readers.text import decode, read_bytes
+from holomap.geometry.readers.units import length_unit
+from holomap.problem import examples
+from holomap.problem.checks import blaming, case_weights, check
+from holomap.problem.overrides import overridden
+from holomap.problem.places import Load, Support
+from holomap.problem.plain import plain
+from holomap.problem.schema import suggestion, validate
+from holomap.problem.shapes import Shape
+from holomap.problem.syntax import parse_toml
+from holomap.problem.tables import (
+    CELL_GEOMETRY,
+    CellTable,
+    DomainTable,
+    GradingTable,
+    MapTable,
+    MeshTable,
+    OptimizerTable,
+    SkinTable,
+    Tables,
+)
+
+# A cell's stated volume fraction may differ by this much from that of its drawing.
+_VOLUME_SLACK = 5e-3
+
+_Outline = tuple[Domain, tuple[str, ...]]
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class Problem:
+    """A domain with its supports and loads, and the settings of its lattice.
+
+    Read one with `read`, or pass the tables of a problem file as keyword arguments. A `Domain`,
+    a `Material`, a cell or a `Curve` can stand for the table that describes it.
+
+    Examples
+    --------
+    >>> problem = Problem(
+    ...     domain={"rectangle": [2, 1]},
+    ...     support=[{"segment": [[0, 0], [0, 1]]}],
+    ...     load=[{"point": [2, 0.5], "force": [0, -1]}],
+    ... )
+    >>> problem.replace({"cell.type": "grid"}).cell.type
+    'grid'
+    """
+
+    name: str
+    units: str
+    notes: tuple[str, ...]
+    domain: Domain
+    material: Material
+    cell: CellTable
+    map: MapTable
+    grading: GradingTable | None
+    mesh: MeshTable
+    optimizer: OptimizerTable
+    skin: SkinTable | None
+    solid: tuple[Shape, ...]
+    support: tuple[Support, ...]
+    load: tuple[Load, ...]
+    # What `replace` starts from: the tables as they were given, and where their paths lead from.
+    _source: dict[str, Any] = field(compare=False)
+    _folder: Path = field(compare=False)
+
+    def __init__(self, /, **tables: Any) -> None:
+        self._fill(plain(tables), Path.cwd())
+
+    @classmethod
+    def read(cls, path: PathLike, overrides: Mapping[str, Any] | None = None) -> "Problem":
+        """The problem in a TOML file, or the built-in example of that name.
+
+        `overrides` are applied before the problem is validated; see `replace`.
+        """
+        file = Path(path)
+        if os.path.isfile(file):  # noqa: PTH113 (Path.is_file raises on an overlong name)
+            if file.suffix.lower() in (".dxf", ".svg", ".csv"):
+                raise InputError(
+                    f"{file.name} is an outline, with no supports or loads. Write a problem "
+                    f'file in which [domain] has file = "{file.name}".'
+                )
+            text, name = decode(read_bytes(file)), file.stem
+        elif str(path).lower() in examples.names():
+            text, name = examples.text(str(path)), str(path).lower()
+        else:
+            raise InputError(
+                f"There is no problem file {path}, and no built-in example of that name. "
+                f"Check the path, or name an example. {suggestion(file.stem, examples.names())}"
+            )
+        source = {"name": name} | parse_toml(text, file.name)
+        folder = file.absolute().parent
+        return cls._make(_changed(source, overrides or {}, folder), folder)
+
+    @classmethod
+    def from_dict(cls, stored: Mapping[str, Any]) -> "Problem":
+        """The problem that `to_dict` stored. It is validated again, and no file is read."""
+        source = plain(stored)
+        notes = source.pop("notes", []) if isinstance(source, dict) else None
+        if not (isinstance(notes, list) and all(isinstance(note, str) for note in notes)):
+            raise InputError("This is not a stored problem. Give the result of Problem.to_dict.")
+        if isinstance(source.get("domain"), dict) and "file" in source["domain"]:
+            raise InputError("domain.file has no place in a stored problem. Use Problem.read.")
+        problem = cls._make(source, Path.cwd())
+        object.__setattr__(problem, "notes", tuple(notes))
+        return problem
+
+    def to_dict(self) -> dict[str, Any]:
+        """The tables of a problem file that stands alone, and `notes`, ready for JSON.
+
+        Every fixed default is written out, and every curve in the form ``exact``.
+        """
+        stored = {name: getattr(self, name) for name in (*Tables.model_fields, "notes")}
+        settings = Tables.model_construct(
+            **{name: value for name, value in stored.items() if name not in _RESOLVED}
+        )
+        tables = stored | settings.model_dump(exclude=set(_RESOLVED), exclude_none=True)
+        return {name: plain(value) for name, value in tables.items() if value is not None}
+
+    def replace(self, overrides: Mapping[str, Any]) -> "Problem":
+        """A copy with some keys changed, such as ``{"mesh.size": 1, "load.0.force": [0, -9]}``.
+
+        None removes a key, and a key displaces those that it excludes. A new ``domain.file`` is
+        looked for beside the problem file, and then in the working directory.
+        """
+        source = _changed(self._source, overrides, self._folder)
+        moved = any(str(key).split(".")[0] in ("domain", "units") for key in overrides)
+        return self._make(source, self._folder, None if moved else (self.domain, self.notes))
+
+    @property
+    def case_weights(self) -> dict[str, float]:
+        """The weight of each load case in the compliance, in order of appearance."""
+        return case_weights(self.load)
+
+    @classmethod
+    def _make(
+        cls, source: dict[str, Any], folder: Path, outline: _Outline | None = None
+    ) -> "Problem":
+        problem = cls.__new__(cls)
+        problem._fill(source, folder, outline)
+        return problem
+
+    def _fill(self, source: dict[str, Any], folder: Path, outline: _Outline | None = None) -> None:
+        tables = validate(Tables, source)
+        units = length_unit(tables.units)
+        domain, notes = outline or _read_domain(tables.domain, folder, units)
+        check(tables, domain)
+        cell, grading = _settled(tables.cell), tables.grading
+        if grading and "volume_fraction" not in grading.model_fields_set:
+            grading = grading.model_copy(update={"volume_fraction": cell.volume_fraction})
+        values = dict(tables) | {
+            "units": units,
+            "notes": notes,
+            "domain": domain,
+            "material": Material(**tables.material.model_dump(exclude_none=True)),
+            "cell": cell,
+            "grading": grading,
+            "_source": source,
+            "_folder": folder,
+        }
+        for name, value in values.items():
+            object.__setattr__(self, name, value)
+
+    def __repr__(self) -> str:
+        return f"<Problem {self.name!r}: {len(self.support)} supports, {len(self.load)} loads>"
+
+
+# Attributes that are not held as tables.
+_RESOLVED = ("domain", "material", "notes")
+
+
+def _changed(source: dict[str, Any], overrides: Mapping[str, Any], folder: Path) -> dict[str, Any]:
+    changed = overridden(source, overrides)
+    domain = changed.get("domain")
+    file = domain.get("file") if isinstance(domain, dict) else None
+    if isinstance(file, str) and {"domain", "domain.file"} & set(overrides):
+        beside, here = (os.path.isfile(start / file) for start in (folder, Path()))  # noqa: PTH113
+        if here and not beside:
+            changed["domain"]["file"] = str(Path(file).absolute())
+    return changed
+
+
+def _read_domain(table: DomainTable | None, folder: Path, units: str) -> _Outline:
+    if table is None:
+        raise InputError(
+            "domain is missing. Add a [domain] with rectangle = [w, h], outer or file."
+        )
+    holes = tuple(shape.curve() for shape in table.holes)
+    if table.file is None:
+        with blaming("domain"):
+            outer = table.outer.curve() if table.outer else Domain.rectangle(*table.rectangle).outer  # type: ignore[misc]
+            return Domain(outer, holes), ()
+    from holomap.geometry.readers import read_outline
+
+    with blaming("domain.file"):
+        # A problem written on Windows opens anywhere.
+        path = folder / table.file.replace("\\", "/")
+        outline = read_outline(path, units=units, layer=table.layer)
+        return Domain(outline.outer, outline.holes + holes), outline.notes
+
+
+def _settled(cell: CellTable) -> CellTable:
+    """The table with the defaults that depend on its other keys."""
+    drawn, given = cell.given(CELL_GEOMETRY), cell.model_fields_set
+    if drawn is None:
+        free = cell.type == "components" and "optimize" not in given
+        return cell.model_copy(update={"optimize": True}) if free else cell
+    with blaming(f"cell.{drawn}"):
+        volume = float(cell.build().volume_fraction)
+    if "volume_fraction" in given and cell.optimize:
+        return cell
+    if "volume_fraction" in given and abs(volume - cell.volume_fraction) > _VOLUME_SLACK:
+        raise InputError(
+            f"cell.volume_fraction is {cell.volume_fraction:g}, but cell.{drawn} fill "
+            f"{volume:.4g} of the cell. Remove cell.volume_fraction."
+        )
+    return cell.model_copy(update={"volume_fraction": volume})

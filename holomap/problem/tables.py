@@ -1,0 +1,193 @@
+"""The tables of a problem file. A value of None is one that follows from the domain's size."""
+
+from typing import TYPE_CHECKING, Annotated, Self
+
+from pydantic import model_validator
+
+from holomap.problem.places import Load, Place, Support
+from holomap.problem.schema import (
+    TABLES,
+    Flag,
+    Fraction,
+    KeyFault,
+    Number,
+    Points,
+    Positive,
+    Table,
+    Text,
+    choice,
+    listing,
+    suggestion,
+    whole,
+)
+from holomap.problem.shapes import Shape
+
+if TYPE_CHECKING:
+    from holomap.cells import Cell
+
+DOMAINS = ("rectangle", "outer", "file")
+# Keys that draw the cell, and the type that each belongs to.
+CELL_GEOMETRY = {"widths": "grid", "components": "components", "polygons": "polygons"}
+
+_Row = Annotated[
+    tuple[Number, Number, Positive, Positive, Number],
+    listing("[cx, cy, half_length, half_width, angle]", 5),
+]
+
+
+class DomainTable(Table):
+    """The outline."""
+
+    rivals = (DOMAINS,)
+
+    rectangle: Annotated[tuple[Positive, Positive], listing("[width, height]", 2)] | None = None
+    outer: Shape | None = None
+    file: Text | None = None
+    layer: Text | None = None
+    holes: Annotated[tuple[Shape, ...], TABLES] = ()
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.require(DOMAINS, "outline") != "file" and self.layer is not None:
+            raise KeyFault("layer", " picks a layer of domain.file. Give a file, or remove it.")
+        return self
+
+
+class MaterialTable(Table):
+    """The arguments of `Material`."""
+
+    young: Positive | None = None
+    poisson: Number | None = None
+    thickness: Positive | None = None
+    plane: Annotated[str, choice("stress", "strain")] | None = None
+
+
+class CellTable(Table):
+    """The unit cell."""
+
+    rivals = (tuple(CELL_GEOMETRY),)
+
+    type: Annotated[str, choice("x", "grid", "triangle", "components", "polygons")] = "x"
+    volume_fraction: Fraction = 0.3
+    size: Positive | None = None
+    optimize: Flag = False
+    widths: Annotated[tuple[Fraction, Fraction], listing("two widths, as [w1, w2]", 2)] | None = (
+        None
+    )
+    components: Annotated[tuple[_Row, ...], listing("a list of rows")] | None = None
+    polygons: Annotated[tuple[Points, ...], listing("a list of polygons")] | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        key = self.given(CELL_GEOMETRY)
+        if key and self.type != CELL_GEOMETRY[key]:
+            raise KeyFault(key, f' needs cell.type = "{CELL_GEOMETRY[key]}". Set it, or remove it.')
+        if self.type == "polygons" and not key:
+            raise KeyFault("polygons", ' is missing. Give the polygons of a "polygons" cell.')
+        if self.optimize and self.type != "components":
+            raise KeyFault("optimize", ' needs cell.type = "components". Set it, or remove it.')
+        return self
+
+    def build(self) -> "Cell":
+        """The cell; for components that are left to the optimiser, the X cell they start from."""
+        from holomap import cells
+
+        if self.components is not None:
+            return cells.Components(self.components)
+        if self.polygons is not None:
+            return cells.Polygons(self.polygons)
+        if self.type == "grid":
+            width = self.volume_fraction / (1 + (1 - self.volume_fraction) ** 0.5)
+            return cells.Grid(*(self.widths or (width, width)))
+        return (cells.Triangle if self.type == "triangle" else cells.X)(self.volume_fraction)
+
+
+class MapTable(Table):
+    """The conformal map."""
+
+    nodes: Annotated[int, whole(4)] | None = None
+    scale: Annotated[tuple[Positive, Positive], listing("a range, as [min, max]", 2)] | None = None
+    min_member: Positive | None = None
+    winding: (
+        Annotated[
+            tuple[Annotated[int, whole(-8, 8)], ...],
+            listing("a list with a whole number for each hole"),
+        ]
+        | None
+    ) = None
+    solver: Annotated[str, choice("auto", "series", "cauchy", "bempp")] = "auto"
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.scale and self.scale[0] > self.scale[1]:
+            raise KeyFault(
+                "scale", f" is {list(self.scale)}, an empty range. Put the smaller λ first."
+            )
+        return self
+
+
+class GradingTable(Table):
+    """Bar widths that vary over the part."""
+
+    volume_fraction: Fraction = 0.3
+    voids: Flag = False
+    min_width: Fraction | None = None
+    filter_radius: Positive | None = None
+
+
+class MeshTable(Table):
+    """The mesh of the homogenised model."""
+
+    size: Positive | None = None
+
+
+class OptimizerTable(Table):
+    """The optimiser."""
+
+    method: Annotated[str, choice("auto", "slsqp", "mma")] = "auto"
+    max_iterations: Annotated[int, whole(0)] | None = None
+    tolerance: Fraction | None = None
+
+
+class SkinTable(Table):
+    """A solid layer inside all of the boundary but the places to `skip`."""
+
+    thickness: Positive | None = None
+    skip: Annotated[tuple[Place, ...], TABLES] = ()
+
+
+class Tables(Table):
+    """A whole problem file."""
+
+    name: Text = "problem"
+    units: Text = "mm"
+    domain: DomainTable | None = None
+    material: MaterialTable = MaterialTable.model_construct()
+    cell: CellTable = CellTable.model_construct()
+    map: MapTable = MapTable.model_construct()
+    grading: GradingTable | None = None
+    mesh: MeshTable = MeshTable.model_construct()
+    optimizer: OptimizerTable = OptimizerTable.model_construct()
+    skin: SkinTable | None = None
+    solid: Annotated[tuple[Shape, ...], TABLES] = ()
+    support: Annotated[tuple[Support, ...], TABLES] = ()
+    load: Annotated[tuple[Load, ...], TABLES] = ()
+
+    @classmethod
+    def _advice(cls, key: str) -> str:
+        homes = [name for name, table in _HOMES.items() if key in table.model_fields]
+        if homes:
+            return f"Did you mean {' or '.join(f'{home}.{key}' for home in homes)}?"
+        return suggestion(key, cls.model_fields)
+
+
+_HOMES: dict[str, type[Table]] = {
+    "domain": DomainTable,
+    "material": MaterialTable,
+    "cell": CellTable,
+    "map": MapTable,
+    "grading": GradingTable,
+    "mesh": MeshTable,
+    "optimizer": OptimizerTable,
+    "skin": SkinTable,
+}

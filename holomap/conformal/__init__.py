@@ -1,0 +1,1 @@
+"""The holomorphic field f = ln λ + iθ, its periods and the map y."""

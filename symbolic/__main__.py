@@ -4,11 +4,12 @@ import subprocess
 import sys
 from pathlib import Path
 
-from symbolic import rotation
+from symbolic import rotation, series
 
 ROOT = Path(__file__).parent.parent
 KERNELS = {
     "holomap/elasticity/_rotation_kernel.py": rotation.kernel,
+    "holomap/conformal/_series_kernel.py": series.kernel,
 }
 
 if __name__ == "__main__":

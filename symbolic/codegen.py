@@ -11,18 +11,29 @@ def code(expression: sp.Expr) -> str:
     return str(NumPyPrinter().doprint(expression)).replace("numpy.", "np.")
 
 
-def function(name: str, doc: str, arguments: Mapping[str, str], results: Sequence[sp.Expr]) -> str:
-    """The source of a function that returns `results` as a tuple.
+def function(
+    name: str,
+    doc: str,
+    arguments: Mapping[str, str],
+    results: sp.Expr | Sequence[sp.Expr],
+    returns: str | None = None,
+) -> str:
+    """The source of a function that returns one expression, or a tuple of several.
 
-    `arguments` maps each symbol's name to its type. The results have the type of the first.
+    `arguments` maps each symbol's name to its type. Each result has the type `returns`, by default
+    that of the first argument.
     """
-    shared, reduced = sp.cse(list(results), symbols=sp.numbered_symbols("t"))
+    shared, reduced = sp.cse(results, symbols=sp.numbered_symbols("t"))
     signature = ", ".join(f"{symbol}: {kind}" for symbol, kind in arguments.items())
+    returns = returns or next(iter(arguments.values()))
+    value = ", ".join(map(code, reduced))
+    if isinstance(results, Sequence):
+        returns, value = f"tuple[{returns}, ...]", f"({value})"
     lines = [
-        f"def {name}({signature}) -> tuple[{next(iter(arguments.values()))}, ...]:",
+        f"def {name}({signature}) -> {returns}:",
         f'"""{doc}"""',
         *(f"{symbol} = {code(value)}" for symbol, value in shared),
-        f"return ({', '.join(map(code, reduced))},)",
+        f"return {value}",
     ]
     return "\n    ".join(lines)
 
@@ -33,4 +44,4 @@ def module(origin: str, types: str, parts: Sequence[str]) -> str:
         f'"""Generated from {origin} by ``python -m symbolic``. Do not edit."""\n\n'
         f"import numpy as np\n\nfrom holomap.arrays import {types}"
     )
-    return "\n\n\n".join([header, *parts]) + "\n"
+    return "\n\n".join([header, *parts]) + "\n"

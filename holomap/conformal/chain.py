@@ -18,6 +18,8 @@ from holomap.arrays import Complex, Index, Real
 ORDER = 16
 # Beyond this many half chords from a panel's middle, its nodes serve as a quadrature rule.
 NEAR = 2.0
+# Polynomials are continued at most this many half chords off their panel; then they blow up.
+_REACH = 0.05
 # A target on a panel's end is moved by this much, in units where the domain is at least 1e-30.
 _NUDGE = 1e-80
 
@@ -79,6 +81,13 @@ class Chain:
         return np.asarray(2 * self.half[:, None] * self.analysis[:, 0])
 
     @cached_property
+    def node_weights(self) -> Complex:
+        """The same for whole curves, with the two weights at a shared end added up: (N,)."""
+        weights = self.weights[:, :-1].flatten()
+        weights[self.numbers[:, -1]] += self.weights[:, -1]
+        return weights
+
+    @cached_property
     def _bulge(self) -> Real:
         """Legendre coefficients of b, where the panel is Im w = (1 − x²) b(x) with x = Re w."""
         x, y = self.local[:, 1:-1].real, self.local[:, 1:-1].imag
@@ -88,7 +97,8 @@ class Chain:
     def integrals(self, panel: Index, targets: Complex) -> tuple[Complex, Complex, Real]:
         """For pairs of a panel and a target (k, 2) near it: ∫ Pₙ(w) dζ / (2πi (ζ − z)).
 
-        Returns those integrals (k, order), the targets' w, and about their distance to the panel.
+        Returns those integrals (k, order); the w at which to continue the panel's polynomial to
+        the target; and roughly the target's distance from the panel.
         """
         before = gap(targets, self.nodes[panel, 0])
         after = gap(targets, self.flat[self.numbers[panel, -1]])
@@ -116,4 +126,7 @@ class Chain:
         q[1] = w * q[0] + 1 / (1j * np.pi)
         for n in range(1, len(q) - 1):
             q[n + 1] = (2 * n + 1) / (n + 1) * w * q[n] - n / (n + 1) * q[n - 1]
-        return q.T, w, np.abs(half) * np.hypot(w.real - x, above)
+        away = w.real - x + 1j * above
+        distance = np.abs(away)
+        w -= away * (1 - _REACH / np.maximum(distance, _REACH))
+        return q.T, w, np.abs(half) * distance

@@ -29,9 +29,9 @@ class FunctionData:
     functions: tuple[CurveData, ...]
     columns = 1
 
-    def __call__(self, curve: int, s: Real) -> Real:
-        """The values (m, 1) at arc lengths (m,) on curve number `curve`."""
-        z = self.domain.curves[curve].point(s)
+    def __call__(self, curve: int, s: Real, z: Complex | None = None) -> Real:
+        """The values (m, 1) at arc lengths (m,) on curve number `curve`, or at their points `z`."""
+        z = self.domain.curves[curve].point(s) if z is None else z
         function = self.functions[curve]
         values = _real(function(z) if callable(function) else function)
         if values.shape not in ((), z.shape):
@@ -69,7 +69,7 @@ class NodalData:
         """The number of data sets."""
         return int(self.values.shape[1])
 
-    def __call__(self, curve: int, s: Real) -> Real:
+    def __call__(self, curve: int, s: Real, z: Complex | None = None) -> Real:
         """The values (m, columns) at arc lengths (m,) on curve number `curve`."""
         known = self.nodes.positions[curve]
         first = sum(len(earlier) for earlier in self.nodes.positions[:curve])

@@ -1,0 +1,147 @@
+"""The fields of all nodal hat functions, from one factorisation: f is linear in the design."""
+
+import logging
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from holomap.arrays import Complex, Real, as_points, frozen
+from holomap.conformal.data import NodalData, nodal_values
+from holomap.conformal.dirichlet import (
+    checked_angle,
+    choose_solver,
+    mean_angles,
+    run_solver,
+    shortfall,
+)
+from holomap.conformal.field import Field, exponential, in_blocks
+from holomap.conformal.integrals import poles, probe, resolve
+from holomap.conformal.nodes import Nodes
+from holomap.conformal.panels import Panels
+from holomap.conformal.potential import Potential, hole_centres, logarithms
+from holomap.geometry import Domain
+
+_log = logging.getLogger(__name__)
+
+# A lattice shows no change in ln λ or θ this small.
+_TOLERANCE = 1e-3
+_PERIOD_TOLERANCE = 1e-9
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Basis:
+    """f as a function of v, the values of ln λ at the `nodes`; made by `nodal_basis`.
+
+    Once ``turns @ v`` equals the whole numbers `winding`,
+    ``f(z) = matrix(z) @ v + 1j * (mean_angle + winding_angle(z, winding))``.
+    """
+
+    domain: Domain
+    nodes: Nodes
+    solver: str
+    _potential: Potential
+    _centres: Complex
+    _means: Real
+
+    @property
+    def error(self) -> float:
+        """Estimate of the largest error in the field of any one hat function."""
+        return self._potential.error
+
+    @property
+    def turns(self) -> Real:
+        """Counterclockwise turns of θ round each hole, for a unit of each variable: (holes, n)."""
+        return frozen(self._potential.strengths.view())
+
+    def matrix(self, z: ArrayLike) -> Complex:
+        """ln λ + i × the single-valued part of θ, with zero area mean, for each hat: (..., n)."""
+
+        def rows(block: Complex) -> Complex:
+            values = self._regular(block)
+            if self.domain.holes:
+                values += logarithms(block, self._centres, self.domain.size).real @ self.turns
+            return values
+
+        return in_blocks(self.domain, z, rows, self.nodes.count)
+
+    def winding_angle(self, z: ArrayLike, winding: Sequence[int]) -> Real:
+        """The part of θ that winds: Σ m arg(z − c) over the holes, on principal branches."""
+        points = as_points(z)
+        angle = np.zeros(points.shape)
+        for centre, turns in zip(self._centres, winding, strict=True):
+            if turns:
+                angle += turns * np.angle(points - centre)
+        return angle
+
+    def periods(
+        self, v: Real, mean_angle: float, winding: Sequence[int]
+    ) -> tuple[Complex, Complex]:
+        """P = ∮ exp(−f) dz round each hole, counterclockwise, and ∂P/∂v (holes, n).
+
+        The logarithms in f are given the strengths `winding`, whatever ``turns @ v`` is, so P is
+        smooth in v. Its derivative by `mean_angle` is −iP.
+        """
+        periods = np.empty(len(self._centres), dtype=complex)
+        gradient = np.empty((len(periods), self.nodes.count), dtype=complex)
+        for k, (weights, regular, logs) in enumerate(self._contours):
+            terms = weights * exponential(regular @ v + logs @ winding + 1j * mean_angle)
+            periods[k], gradient[k] = terms.sum(), -(terms @ regular)
+        return periods, gradient
+
+    def field(self, v: ArrayLike, mean_angle: float = 0.0) -> Field:
+        """The field of the nodal values `v`."""
+        values = nodal_values(self.nodes, v)
+        # Constants are exact, and the errors of hats far apart hardly overlap.
+        spread = max(float(np.ptp(values)), _PERIOD_TOLERANCE)
+        potential = replace(
+            self._potential,
+            regular=self._potential.regular.combined(values),
+            strengths=(self.turns @ values)[:, None],
+            error=self.error * spread,
+        )
+        angle = checked_angle(mean_angle) - float(self._means @ values)
+        return Field(self.domain, self.solver, potential, self._centres, angle)
+
+    def _regular(self, z: Complex) -> Complex:
+        values = self._potential.regular(z)
+        values -= 1j * self._means
+        return values
+
+    @cached_property
+    def _contours(self) -> list[tuple[Complex, Complex, Complex]]:
+        """For each hole, a quadrature rule: its weights, and the regular parts and logarithms."""
+        if not self.domain.holes:
+            return []
+        rough = probe(self._potential.regular, self.nodes.count)
+        radii = np.array([hole.length for hole in self.domain.holes]) / (2 * np.pi)
+
+        def integrand(z: Complex) -> Complex:
+            # With the poles that winding brings, which matter on slender holes.
+            return np.asarray(np.exp(-rough(z)) + poles(z, self._centres, radii))
+
+        panels = Panels.through(self.domain, self._potential.breaks)
+        trace = resolve(panels, integrand, _PERIOD_TOLERANCE, np.arange(len(panels.curves)) > 0)
+        on_hole = trace.curve > 0
+        z = trace.points[on_hole]
+        parts = (
+            -trace.weights[on_hole],
+            self._regular(z),
+            logarithms(z, self._centres, self.domain.size),
+        )
+        cuts = np.flatnonzero(np.diff(trace.curve[on_hole])) + 1
+        return list(zip(*(np.split(part, cuts) for part in parts), strict=True))
+
+
+def nodal_basis(
+    domain: Domain, nodes: Nodes, solver: str = "auto", tol: float | None = None
+) -> Basis:
+    """Solve for every hat function of `nodes`, to `tol` (by default, what a design needs)."""
+    name, tol = choose_solver(domain, solver, tol, _TOLERANCE)
+    potential = run_solver(name, NodalData(domain, nodes, np.eye(nodes.count)), tol)
+    if potential.error > tol:
+        _log.warning(shortfall(name, potential.error, tol, 1.0))
+    means = mean_angles(domain, potential)
+    return Basis(domain, nodes, name, potential, hole_centres(domain), means)

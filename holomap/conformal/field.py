@@ -1,0 +1,223 @@
+"""The solved field f = ln λ + iθ, and the map y with y′ = exp(−f)."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import shapely
+from numpy.typing import ArrayLike, NDArray
+
+from holomap.arrays import Complex, Real, as_points, frozen, show_point
+from holomap.conformal.integrals import Trace, poles, resolve
+from holomap.conformal.layer import Layer
+from holomap.conformal.panels import Panels
+from holomap.conformal.potential import Arrays, Holomorphic, Potential, logarithms
+from holomap.errors import ComputationError, InputError
+from holomap.geometry import Domain
+
+# Points may lie outside by this share of the domain's size, as on chords of curved edges.
+OUTSIDE = 2e-4
+# Turns count as whole to within the field's error, but with these limits.
+_WHOLE = (1e-6, 0.02)
+# Tolerance of the map, over the field's error, and its limits.
+_MAP_SHARE, _MAP_LIMITS = 0.01, (2e-12, 1e-9)
+# exp(−f) is summed and squared, and must not overflow.
+_LARGEST_LOG = 300.0
+_BLOCK = 16_384
+_FORMAT = 1
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Field:
+    """A holomorphic f = ln λ + iθ on `domain`, made by `solve_dirichlet`.
+
+    f is a single-valued function plus a log(z − c) for each hole, with a real and c in the hole.
+    θ takes the principal branch of each logarithm: it jumps by 2πa on the ray that runs from c in
+    the direction of −x. Points are complex numbers or (x, y) pairs, in arrays of any shape.
+
+    Attributes
+    ----------
+    domain
+        Where f is defined.
+    solver
+        The name of the solver that ran.
+    """
+
+    domain: Domain
+    solver: str
+    _potential: Potential
+    _centres: Complex
+    _angle: float
+
+    def __call__(self, z: ArrayLike) -> Complex:
+        """ln λ + iθ at points in the domain or on its boundary."""
+        return in_blocks(self.domain, z, lambda block: self._values(block, self._turns))
+
+    def map(self, z: ArrayLike) -> Complex:
+        """y(z), with y′ = exp(−f) and y = 0 at the first point of the outer curve.
+
+        Round a hole with a period, y jumps by that period on the same ray as θ.
+        """
+        for k in np.flatnonzero(~self._whole):
+            raise InputError(
+                f"The map is not single-valued round hole {k + 1}, at "
+                f"{show_point(self._centres[k])}: θ gains {self._turns[k]:.7g} turns there. "
+                "Change the data so that the flux through that hole is a whole multiple of 2π."
+            )
+        return in_blocks(self.domain, z, lambda block: self._unshifted_map(block) - self._shift)
+
+    @property
+    def error(self) -> float:
+        """Estimate of the largest error of f, anywhere in the domain or on its boundary."""
+        return self._potential.error
+
+    @property
+    def flux(self) -> Real:
+        """For each hole, ∮ ∂(Re f)/∂n ds, with n pointing out of the domain."""
+        return frozen(-2 * np.pi * self._turns)
+
+    @property
+    def winding(self) -> tuple[int, ...]:
+        """For each hole, the nearest whole number of turns that θ gains, counterclockwise."""
+        return tuple(round(turns) for turns in self._turns.tolist())
+
+    @cached_property
+    def periods(self) -> Complex:
+        """For each hole, ∮ exp(−f) dz, counterclockwise."""
+        return frozen(self._slope.periods() if self.domain.holes else np.empty(0, dtype=complex))
+
+    def to_arrays(self) -> Arrays:
+        """Plain arrays, fit for `numpy.savez`, from which `from_arrays` rebuilds this field."""
+        potential = self._potential
+        kind = "layer" if isinstance(potential.regular, Layer) else "series"
+        return {
+            "format": np.array(_FORMAT),
+            "solver": np.array(self.solver),
+            "kind": np.array(kind),
+            "error": np.array(potential.error),
+            "angle": np.array(self._angle),
+            "centres": self._centres.copy(),
+            "strengths": self._turns.copy(),
+            "breaks": np.concatenate(potential.breaks),
+            "break_counts": np.array([len(s) for s in potential.breaks]),
+        } | {f"{kind}_{key}": np.array(a) for key, a in potential.regular.to_arrays().items()}
+
+    @classmethod
+    def from_arrays(cls, domain: Domain, arrays: Mapping[str, NDArray[Any]]) -> "Field":
+        """The field on `domain` that `to_arrays` stored. Nothing is solved again."""
+        try:
+            if int(arrays["format"]) > _FORMAT:
+                raise InputError("The stored field is from a later release. Upgrade holomap.")
+            holes = len(domain.holes)
+            counts = arrays["break_counts"].reshape(holes + 1)
+            potential = Potential(
+                _restore(domain, arrays),
+                np.array(arrays["strengths"], dtype=float).reshape(holes, 1),
+                float(arrays["error"]),
+                tuple(np.split(np.array(arrays["breaks"], dtype=float), np.cumsum(counts)[:-1])),
+            )
+            centres = np.array(arrays["centres"], dtype=complex).reshape(holes)
+            return cls(domain, str(arrays["solver"]), potential, centres, float(arrays["angle"]))
+        except InputError:
+            raise
+        except (KeyError, IndexError, TypeError, ValueError) as error:
+            raise InputError(
+                f"The stored field is damaged, or belongs to another domain ({error!r}). "
+                "Solve it again."
+            ) from error
+
+    def __repr__(self) -> str:
+        return f"<Field by the {self.solver} solver, error {self.error:.1e}, on {self.domain!r}>"
+
+    @property
+    def _turns(self) -> Real:
+        return self._potential.strengths[:, 0]
+
+    @property
+    def _whole(self) -> NDArray[np.bool_]:
+        return np.asarray(
+            np.abs(self._turns - np.rint(self._turns)) <= np.clip(self.error, *_WHOLE)
+        )
+
+    def _values(self, z: Complex, turns: Real) -> Complex:
+        logs = logarithms(z, self._centres, self.domain.size)
+        return np.asarray(self._potential.regular(z)[:, 0] + 1j * self._angle + logs @ turns)
+
+    @cached_property
+    def _slope(self) -> Trace:
+        """y′ on the boundary, with turns that are nearly whole made whole, to leave no seam."""
+        turns = np.where(self._whole, np.rint(self._turns), self._turns)
+
+        def slope(z: Complex) -> Complex:
+            return exponential(self._values(z, turns))
+
+        tol = float(np.clip(_MAP_SHARE * self.error, *_MAP_LIMITS))
+        return resolve(Panels.through(self.domain, self._potential.breaks), slope, tol)
+
+    @cached_property
+    def _single_valued_map(self) -> Layer:
+        """y less the logarithms that carry its periods."""
+        slope = self._slope
+        rest = slope.values - poles(slope.points, self._centres, self.periods / (2j * np.pi))
+        return Trace(slope.chain, rest).antiderivative()
+
+    def _unshifted_map(self, z: Complex) -> Complex:
+        logs = logarithms(z, self._centres, self.domain.size)
+        return np.asarray(self._single_valued_map(z)[:, 0] + logs @ self.periods / (2j * np.pi))
+
+    @cached_property
+    def _shift(self) -> complex:
+        return complex(self._unshifted_map(self.domain.outer.point(np.zeros(1)))[0])
+
+
+def exponential(f: Complex) -> Complex:
+    """y′ = exp(−f)."""
+    if not (np.abs(f.real) < _LARGEST_LOG).all():
+        raise ComputationError(
+            f"exp(−f) is out of range: ln λ reaches ±{np.abs(f.real).max():.3g}. "
+            "Scale the data down to use the map or the periods."
+        )
+    return np.asarray(np.exp(-f))
+
+
+def in_blocks(
+    domain: Domain, points: ArrayLike, function: Callable[[Complex], Complex], *columns: int
+) -> Complex:
+    """`function` at checked points of any shape, a block at a time so that memory stays flat."""
+    z = as_points(points)
+    flat = z.reshape(-1)
+    result = np.empty((len(flat), *columns), dtype=complex)
+    for first in range(0, len(flat), _BLOCK):
+        block = flat[first : first + _BLOCK]
+        _require_inside(domain, block)
+        result[first : first + _BLOCK] = function(block)
+    return result.reshape(z.shape + columns)[()]
+
+
+def _require_inside(domain: Domain, z: Complex) -> None:
+    polygon = domain.polygon
+    shapely.prepare(polygon)
+    z = z[~shapely.intersects_xy(polygon, z.real, z.imag)]
+    far = z[~shapely.dwithin(polygon, shapely.points(z.real, z.imag), OUTSIDE * domain.size)]
+    if len(far):
+        raise InputError(
+            f"The point {show_point(far[0])} lies outside the domain, where the field is not "
+            "defined. Choose the points with domain.contains."
+        )
+
+
+def _restore(domain: Domain, arrays: Mapping[str, NDArray[Any]]) -> Holomorphic:
+    kind = str(arrays["kind"])
+    prefix = f"{kind}_"
+    own = {k.removeprefix(prefix): np.array(arrays[k]) for k in arrays if k.startswith(prefix)}
+    if not all(np.isfinite(array).all() for array in own.values()):
+        raise ValueError("a number is not finite")
+    if kind == "layer":
+        return Layer.from_arrays(own)
+    if kind != "series" or domain.rectangle_corners is None:
+        raise ValueError(f"no {kind} on this domain")
+    from holomap.conformal import series
+
+    return series.restore(domain, own)

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from holomap.arrays import Real, frozen
 from holomap.cells.grid import grid_basis, grid_tensor
 from holomap.cells.meshing import coarse_mesh, refine, triangle_basis
+from holomap.cells.periodic import clear_window
 from holomap.cells.shapes import Cell, Grid, X
 from holomap.cells.solution import CellSolution
 from holomap.elasticity import Material
@@ -89,13 +90,14 @@ def _solve(cell: Cell, material: Material, jacobian: Real) -> CellSolution:
 
 
 def _solve_adaptively(cell: Cell, material: Material, jacobian: Real) -> CellSolution:
-    corners = coarse_mesh(cell)
+    solid, origin = clear_window(cell.polygon)
+    corners = coarse_mesh(solid, cell.thinnest)
     for _ in range(_MOST_REFINEMENTS):
         require_within("elements", len(corners), "elements in the cell", "Simplify the cell")
         solution = CellSolution.on(triangle_basis(corners), material, jacobian, cell.thinnest)
         errors = solution.element_errors()
         if errors.sum() < _TOLERANCE:
-            return solution
+            return replace(solution, points=frozen(solution.points + origin))
         worst = np.sort(errors)[::-1]
         threshold = worst[np.searchsorted(np.cumsum(worst), _REFINED_SHARE * errors.sum())]
         corners = refine(corners, errors >= threshold)

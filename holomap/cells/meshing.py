@@ -12,26 +12,34 @@ import skfem
 
 from holomap.arrays import Complex, Mask, as_pairs
 from holomap.cells.correctors import periodic_numbers
-from holomap.cells.periodic import COINCIDENT
-from holomap.cells.shapes import Cell
+from holomap.cells.periodic import COINCIDENT, Solid
+from holomap.errors import ComputationError
 from holomap.geometry.triangulation import triangulate
 
 _MIN_ANGLE = 20.0
 _MAX_EDGE = 0.2
+# Steps in the outline under this share of the thinnest member would only make slivers.
+_NEGLIGIBLE = 1e-4
 
 
-def coarse_mesh(cell: Cell) -> Complex:
-    """A mesh that is just fine enough to follow the cell's polygon with good triangles."""
+def coarse_mesh(solid: Solid, thinnest: float) -> Complex:
+    """A mesh just fine enough to follow, with good triangles, a solid from `clear_window`."""
     points, triangles = triangulate(
-        [shapely.simplify(cell.polygon, COINCIDENT)],
+        [shapely.simplify(solid, _NEGLIGIBLE * thinnest)],
         min_angle=_MIN_ANGLE,
         max_edge=_MAX_EDGE,
-        min_edge=cell.thinnest / 20,
+        min_edge=_NEGLIGIBLE * thinnest,
     )
     corners = points[triangles]
     for _ in range(2):
         # Mirroring in the diagonal swaps the two pairs of edges.
         corners = _match_left_and_right(corners.imag + 1j * corners.real)
+    middles = (corners + np.roll(corners, -1, axis=1)) / 2
+    on_edges = middles[(middles.real % 1 == 0) | (middles.imag % 1 == 0)]
+    if (np.bincount(periodic_numbers(on_edges)) != 2).any():
+        raise ComputationError(
+            "The cell's mesh does not match across its edges. Remove its hairline features."
+        )
     longest = np.abs(np.roll(corners, -1, axis=1) - corners).argmax(axis=1)
     return np.take_along_axis(corners, (longest[:, None] + np.arange(3)) % 3, axis=1)
 
@@ -65,10 +73,8 @@ def _halves(corners: Complex) -> Complex:
 def _match_left_and_right(corners: Complex) -> Complex:
     """Split the triangles on the edges Y₁ = 0 and 1 at the nodes of the opposite edge."""
     on_edge = corners.real % 1 == 0
-    if not on_edge.any():
-        return corners
     heights = np.unique(corners.imag[on_edge])
-    heights = heights[np.diff(heights, prepend=-1) > COINCIDENT / 10]
+    heights = heights[np.diff(heights, prepend=-1) > 10 * COINCIDENT]
     snapped = heights[np.searchsorted(heights, corners.imag[on_edge], side="right") - 1]
     corners[on_edge] = corners.real[on_edge] + 1j * snapped
     bordering = on_edge.sum(axis=1) >= 2

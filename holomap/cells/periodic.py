@@ -14,6 +14,7 @@ Solid = shapely.Polygon | shapely.MultiPolygon
 
 # Coordinates are multiples of this power of two, so that a shift by a period is exact.
 _GRID = 2.0**-38
+_HAIRLINE = 1e-9
 # Points closer than this, in periods, are the same point.
 COINCIDENT = 1e-8
 # A chord within this angle of a side's normal is perpendicular to it.
@@ -26,16 +27,14 @@ def wrap(outlines: Sequence[Complex]) -> Solid:
     count = 0.0
     for outline in outlines:
         xy = as_pairs(outline)
-        xy -= np.floor(xy.min(axis=0))
-        columns, rows = (float(reach) for reach in np.ceil(xy.max(axis=0)))
+        xy -= np.floor(xy.min(axis=0) - COINCIDENT)
+        columns, rows = (float(reach) for reach in np.ceil(xy.max(axis=0) + COINCIDENT))
         count += columns * rows * len(xy)
         require_within("vertices", count, "vertices in the wrapped cell", "Use a cell of side 1")
-        xy = np.round(xy / _GRID) * _GRID
         shifts = product(range(int(columns)), range(int(rows)))
         pieces += [shapely.Polygon(xy - shift) for shift in shifts]
-    union = shapely.union_all(shapely.make_valid(pieces, method="structure"), grid_size=_GRID)
-    faces = shapely.MultiPolygon(_faces(union))
-    parts = _faces(shapely.intersection(faces, shapely.box(0, 0, 1, 1), grid_size=_GRID))
+    union = _closed_union(pieces)
+    parts = _faces(shapely.intersection(union, shapely.box(0, 0, 1, 1), grid_size=_GRID))
     return parts[0] if len(parts) == 1 else shapely.MultiPolygon(parts)
 
 
@@ -86,10 +85,8 @@ def thinnest_member(solid: Solid, name: str) -> float:
 
     That is the width of a bar or of a neck; a tip that tapers has no such chord. It is at most 1.
     """
-    shifts = product((-1, 0, 1), repeat=2)
-    copies = [shapely.transform(solid, np.array(shift).__add__) for shift in shifts]
-    tiling = shapely.union_all(copies, grid_size=_GRID)
-    start, end, before = sides(shapely.simplify(tiling, COINCIDENT / 10))
+    tiling = _tiling(solid)
+    start, end, before = sides(tiling)
     central = np.abs(as_pairs(start) - 0.5).max(axis=1) <= 0.5 + COINCIDENT
     ahead, behind = np.sign(end - start), np.sign(before - start)
     reflex = cross(ahead, behind) < 0
@@ -100,7 +97,7 @@ def thinnest_member(solid: Solid, name: str) -> float:
         along = np.clip(((start[k] - start) / (end - start)).real, 0, 1)
         chords = start + along * (end - start) - start[k]
         # The two sides that meet at a vertex pass through it. A third means a hinge.
-        if np.count_nonzero(np.abs(chords) < COINCIDENT / 100) > 2:
+        if np.count_nonzero(np.abs(chords) < _HAIRLINE / 10) > 2:
             raise InputError(
                 f"{name}: the solid narrows to a point at {show_point(start[k])}. "
                 "Make the pieces overlap there, or part them."
@@ -116,6 +113,32 @@ def thinnest_member(solid: Solid, name: str) -> float:
         through = shapely.covers(inside, shapely.linestrings(ends))
         thinnest = float(np.abs(chords[through]).min(initial=thinnest))
     return thinnest
+
+
+def clear_window(solid: Solid) -> tuple[Solid, complex]:
+    """The periodic solid seen through a unit square whose edges keep far from all its vertices.
+
+    Returns that solid, moved into [0, 1]², and where the square's origin was.
+    """
+    levels = np.sort(shapely.get_coordinates(solid), axis=0)
+    widest = np.diff(levels, axis=0).argmax(axis=0)
+    origin = (levels[widest, [0, 1]] + levels[widest + 1, [0, 1]]) / 2
+    moved = shapely.transform(_tiling(solid), lambda xy: xy - origin)
+    window = shapely.intersection(moved, shapely.box(0, 0, 1, 1), grid_size=_GRID)
+    return shapely.MultiPolygon(_faces(window)), complex(*origin)
+
+
+def _tiling(solid: Solid) -> shapely.Geometry:
+    """The solid and its eight neighbours, without the seams between them."""
+    shifts = product((-1, 0, 1), repeat=2)
+    copies = [shapely.transform(solid, np.array(shift).__add__) for shift in shifts]
+    return shapely.simplify(_closed_union(copies), COINCIDENT)
+
+
+def _closed_union(pieces: Sequence[shapely.Geometry]) -> shapely.Geometry:
+    """The union, without the hairline gaps that rounding leaves where pieces abut."""
+    grown = shapely.union_all(shapely.buffer(pieces, _HAIRLINE, join_style="mitre"))
+    return shapely.simplify(grown.buffer(-_HAIRLINE, join_style="mitre"), _GRID)
 
 
 def _leaves(chord: Complex, side: Complex) -> Mask:

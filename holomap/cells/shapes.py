@@ -214,8 +214,7 @@ def _axial_bars(w1: float, w2: float) -> list[Complex]:
 
 
 def _diagonal_bars(width: float) -> list[Complex]:
-    # Each ends inside a crossing bar, so that rounding leaves no crack between its copies.
-    return rectangles([(0.5, 0.5, sqrt(0.5) + width / 4, width / 2, a) for a in (pi / 4, -pi / 4)])
+    return rectangles([(0.5, 0.5, sqrt(0.5), width / 2, a) for a in (pi / 4, -pi / 4)])
 
 
 def _set_fraction(cell: Cell, name: str) -> None:

@@ -36,6 +36,15 @@ class Mesh:
         z = self.points[self.cells]
         return cross(z[:, 1] - z[:, 0], z[:, -1] - z[:, 0]) / (2 if z.shape[1] == 3 else 1)
 
+    def split(self, marked: Index | None = None) -> "Mesh":
+        """Triangles with the `marked` ones, or all, cut in four. The old points keep their numbers."""
+        import skfem
+
+        p, t = np.ascontiguousarray(as_pairs(self.points).T), np.ascontiguousarray(self.cells.T)
+        finer = skfem.MeshTri(p, t).refined(1 if marked is None else marked)
+        mesh = Mesh(finer.p[0] + 1j * finer.p[1], finer.t.T)
+        return Mesh(mesh.points, np.where(mesh.areas[:, None] > 0, mesh.cells, mesh.cells[:, ::-1]))
+
 
 def mesh_domain(
     outline: Outline, solid: shapely.Geometry, spacing: float, min_angle: float = 25.0

@@ -1,0 +1,2 @@
+def optimize_components(job, found):
+    return found

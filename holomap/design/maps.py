@@ -1,0 +1,137 @@
+"""The conformal maps that a design can choose from, and the conditions for one to close.
+
+A map's variables are x = (ln λ at the boundary nodes, mean angle).
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from holomap.arrays import Complex, Real
+from holomap.conformal import Basis
+from holomap.design.optimizers.program import Constraints, unconstrained
+from holomap.geometry import Domain
+
+# Flux and period residuals, in turns and in cells, under which a map counts as closed.
+CLOSED = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class Map:
+    """One map, with each hole's winding and, once they are chosen, its period in whole cells."""
+
+    x: Real
+    winding: tuple[int, ...]
+    periods: Complex | None = None
+
+    def moved(self, x: Real) -> "Map":
+        """The same winding and periods, with other variables."""
+        return replace(self, x=x)
+
+    def shifted(self, shift: float) -> "Map":
+        """The same angles, with every cell larger by the factor exp(shift)."""
+        return self.moved(np.append(self.x[:-1] + shift, self.x[-1]))
+
+
+@dataclass(frozen=True, eq=False)
+class Maps:
+    """The maps with λ within `scale`, for cells of size `cell_size`."""
+
+    domain: Domain
+    basis: Basis
+    cell_size: float
+    scale: tuple[float, float]
+
+    @property
+    def count(self) -> int:
+        """The number of variables."""
+        return self.basis.nodes.count + 1
+
+    @cached_property
+    def bounds(self) -> tuple[Real, Real]:
+        """Lower and upper bounds on the variables. Those on the angle are never reached."""
+        low, high = np.log(self.scale)
+        return np.append([low] * (self.count - 1), -20), np.append([high] * (self.count - 1), 20)
+
+    def uniform(self, angle: float = 0.0) -> Map:
+        """The plain lattice, with λ in the middle of its range."""
+        x = np.append(np.full(self.count - 1, np.log(self.scale).mean()), angle)
+        return Map(x, (0,) * len(self.domain.holes))
+
+    @cached_property
+    def roughness(self) -> Real:
+        """R, with xᵀRx the perimeter times ∮ (d ln λ/ds)² ds."""
+        matrix, first = np.zeros((self.count, self.count)), 0
+        for curve, s in zip(self.domain.curves, self.basis.nodes.positions, strict=True):
+            steps = np.roll(np.eye(len(s)), 1, axis=1) - np.eye(len(s))
+            weights = self.domain.perimeter / np.diff(s, append=s[0] + curve.length)
+            block = slice(first, first + len(s))
+            matrix[block, block] = steps.T * weights @ steps
+            first += len(s)
+        return matrix
+
+    def closure(self, target: Map) -> Constraints:
+        """Zero where each hole has the winding and, if they are chosen, the periods of `target`."""
+        if not self.domain.holes:
+            return unconstrained
+        turns = np.pad(self.basis.turns, ((0, 0), (0, 1)))
+
+        def constraints(x: Real) -> tuple[Real, Real]:
+            values = turns @ x[: self.count] - target.winding
+            if target.periods is None:
+                return values, turns
+            cells, rates = self._periods(target.moved(x[: self.count]))
+            miss, rates = (cells - target.periods) / self._girths, rates / self._girths[:, None]
+            return np.hstack([values, miss.real, miss.imag]), np.vstack(
+                [turns, rates.real, rates.imag]
+            )
+
+        return constraints
+
+    def finest(self, chosen: Map, floor: float) -> Map:
+        """The map with its smallest λ lowered to `floor`, unless a period fixes the scale."""
+        if chosen.periods is not None and chosen.periods.any():
+            return chosen
+        return chosen.shifted(min(np.log(floor) - chosen.x[:-1].min(), 0))
+
+    def with_periods(self, free: Map, floor: float) -> Map:
+        """Round the periods to whole cells, at the scale near `floor` where that changes least."""
+        free = self.finest(replace(free, periods=None), floor)
+        if not self.domain.holes:
+            return replace(free, periods=np.zeros(0, dtype=complex))
+        room = np.log(self.scale) - [free.x[:-1].min(), free.x[:-1].max()]
+        shifts = np.linspace(np.clip(room[0], -0.25, 0), np.clip(room[1], 0, 0.25), 201)
+        cells = np.exp(-shifts)[:, None] * self._periods(free)[0]
+        best = np.argmin((np.abs(cells - cells.round()) ** 2).sum(axis=1) + 0.1 * np.abs(shifts))
+        return replace(free.shifted(shifts[best]), periods=cells[best].round())
+
+    def closed(self, target: Map) -> Map | None:
+        """A nearby map within the bounds that meets the closure conditions, if one is found."""
+        (low, high), constraints = self.bounds, self.closure(target)
+        x = np.clip(target.x, low, high)
+        for _ in range(60):
+            values, jacobian = constraints(x)
+            if np.abs(values).max(initial=0) < CLOSED / self._girths.max(initial=1):
+                return target.moved(x)
+            free = np.ones(len(x), dtype=bool)
+            while True:
+                step = np.zeros(len(x))
+                step[free] = np.linalg.lstsq(jacobian[:, free], -values)[0]
+                blocked = np.where(step > 0, x >= high, x <= low) & (step != 0)
+                if not blocked.any():
+                    break
+                free &= ~blocked
+            x = np.clip(x + step / max(1, 2 * np.abs(step).max()), low, high)
+        return None
+
+    @cached_property
+    def _girths(self) -> Real:
+        """Each hole's perimeter in typical cells, which brings its period condition to order 1."""
+        lengths = np.array([hole.length for hole in self.domain.holes])
+        return np.asarray(lengths / (self.cell_size * np.sqrt(np.prod(self.scale))))
+
+    def _periods(self, chosen: Map) -> tuple[Complex, Complex]:
+        """The periods in cells, and their derivatives by the variables."""
+        periods, rates = self.basis.periods(chosen.x[:-1], chosen.x[-1], chosen.winding)
+        return periods / self.cell_size, np.column_stack([rates, -1j * periods]) / self.cell_size

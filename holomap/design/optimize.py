@@ -1,0 +1,152 @@
+"""From a problem to a design."""
+
+import logging
+from collections.abc import Callable
+from dataclasses import replace
+from time import perf_counter
+from types import MappingProxyType
+
+import numpy as np
+
+from holomap.arrays import frozen
+from holomap.conformal import Field
+from holomap.design.components import optimize_components
+from holomap.design.fixed_cell import close_periods, optimize_map
+from holomap.design.graded import optimize_graded
+from holomap.design.job import Candidate, Job, Progress
+from holomap.design.local import local_material
+from holomap.design.maps import Map
+from holomap.design.result import Design, HoleCheck, Interrupted
+from holomap.design.starts import search
+from holomap.elasticity.linear import one_blas_thread
+from holomap.errors import InputError
+from holomap.problem import Problem
+from holomap.problem.layout import SKIN
+
+logger = logging.getLogger(__name__)
+
+
+def optimize(
+    problem: Problem,
+    *,
+    start: Design | None = None,
+    progress: Callable[[Progress], None] | None = None,
+) -> Design:
+    """Find the stiffest lattice for a problem. The same problem always gives the same design.
+
+    Parameters
+    ----------
+    start
+        An earlier design, on a domain with as many holes, to go on from. Without one, several
+        starts are compared on a coarse mesh.
+    progress
+        Called after each analysis with an object that has `stage`, `evaluations` and
+        `compliance`.
+
+    Raises
+    ------
+    Interrupted
+        On Ctrl-C, carrying the best design so far.
+    """
+    if not isinstance(problem, Problem):
+        raise InputError("optimize takes a Problem. Make one with Problem.read(path).")
+    began = perf_counter()
+    with one_blas_thread():
+        job = Job(problem, progress)
+        initial = job.fine.evaluate(job.tensor(job.cell), job.maps.uniform())[0]
+        try:
+            found = _run(job, start)
+        except KeyboardInterrupt:
+            job.warnings.append("The optimisation was interrupted. Go on from this design.")
+            best = job.best.map
+            closed = job.maps.closed(best) if best.periods is not None else None
+            found = replace(
+                job.best, map=closed or close_periods(job, best, np.inf), converged=False
+            )
+            raise Interrupted(_design(job, found, initial, began)) from None
+        if not found.converged:
+            job.warnings.append(
+                f"The optimisation did not converge in {len(job.times)} evaluations. Raise "
+                "optimizer.max_iterations or optimizer.tolerance, or go on from this design."
+            )
+        return _design(job, found, initial, began)
+
+
+def _run(job: Job, start: Design | None) -> Candidate:
+    if not len(job.fine.structure.points):
+        plain = close_periods(job, job.maps.uniform(), job.maps.scale[0])
+        return Candidate(plain, job.cell, converged=True)
+    first = search(job, job.tensor(job.cell)) if start is None else _carried_over(job, start)
+    if job.problem.grading is not None:
+        return optimize_graded(job, first, start and start.widths)
+    found = optimize_map(job, job.cell, first, warm=start is not None)
+    return optimize_components(job, found) if job.problem.cell.optimize else found
+
+
+def _carried_over(job: Job, start: Design) -> Map:
+    """An earlier design's map, with its boundary values at the same shares of each curve."""
+    old, new = start.problem.domain, job.problem.domain
+    winding = tuple(start.field.winding)
+    if len(old.holes) != len(new.holes) or job.problem.map.winding not in (None, winding):
+        raise InputError(
+            f"The design to start from has the windings {list(winding)}, which do not fit this "
+            "problem's holes and map.winding. Start from another design, or from none."
+        )
+    basis = job.maps.basis
+    curves = zip(old.curves, new.curves, basis.nodes.positions, strict=True)
+    f = start.field(np.concatenate([a.point(s * a.length / b.length) for a, b, s in curves]))
+    values = np.clip(f.real + np.log(start.cell_size / job.maps.cell_size), *np.log(job.maps.scale))
+    z = basis.nodes.points(new)
+    angles = basis.matrix(z).imag @ values + basis.winding_angle(z, winding)
+    carried = Map(np.append(values, np.angle(np.exp(1j * (f.imag - angles)).sum())), winding)
+    job.best = Candidate(carried, job.cell)
+    return carried
+
+
+def _design(job: Job, found: Candidate, initial: float, began: float) -> Design:
+    problem, structure, sampler = job.problem, job.fine.structure, job.fine.sampler
+    x = found.map.x
+    field = job.maps.basis.field(x[:-1], x[-1])
+    f = sampler.log_scale @ x + 1j * sampler.angles(x, found.map.winding)
+    local = local_material(problem.material, found.cell, found.widths, structure.points, f)
+    compliance = structure.respond(local.turned)[0]
+    pads = dict.fromkeys((layer.name, layer.depth) for layer in job.layers if layer.name != SKIN)
+    notes = [
+        f"{name} lies on bare lattice, so it got a solid pad {d:.3g} deep." for name, d in pads
+    ]
+    for note in notes:
+        logger.info(note)
+    for warning in job.warnings:
+        logger.warning(warning)
+    seconds = {"optimize": perf_counter() - began, "evaluate": float(np.median(job.times or [0]))}
+    return Design(
+        problem=problem,
+        field=field,
+        cell=found.cell,
+        tensor=frozen(job.tensor(found.cell).copy()),
+        compliance=compliance,
+        initial_compliance=initial,
+        volume_fraction=structure.solid_fraction + float(structure.areas @ local.density),
+        scale=(float(np.exp(x[:-1].min())), float(np.exp(x[:-1].max()))),
+        converged=found.converged,
+        history=(initial, *job.history, compliance),
+        evaluations=len(job.times),
+        seconds=MappingProxyType(seconds),
+        holes=check_holes(field, job.maps.cell_size),
+        warnings=tuple(job.warnings),
+        notes=(*problem.notes, *notes),
+        settings=job.settings,
+        layers=job.layers,
+        widths=found.widths,
+    )
+
+
+def check_holes(field: Field, cell_size: float) -> tuple[HoleCheck, ...]:
+    """Measure, on the field itself, how well the lattice closes round each hole."""
+    checks = []
+    for winding, flux, period in zip(field.winding, field.flux, field.periods, strict=True):
+        cells = np.round(period / cell_size)
+        residuals = abs(abs(flux) - 2 * np.pi * abs(winding)), abs(period / cell_size - cells)
+        whole = int(cells.real), int(cells.imag)
+        checks.append(HoleCheck(int(winding), whole, *map(float, residuals)))
+    return tuple(checks)

@@ -1,0 +1,111 @@
+"""The stored design: an .npz archive that stands alone and holds no pickle.
+
+``format``
+    The version of this layout, a whole number. Every release opens all earlier ones.
+``design``
+    JSON text: the problem with its exact geometry, the cell, the settings and the figures.
+``field.*``
+    The arrays of `Field.to_arrays`.
+``widths``
+    For a graded design, the values on its raster.
+"""
+
+import json
+import zipfile
+from dataclasses import asdict
+from pathlib import Path
+from types import MappingProxyType
+from typing import Any
+
+import numpy as np
+
+from holomap.arrays import frozen
+from holomap.cells import storage as cell_storage
+from holomap.conformal import Field
+from holomap.design.result import Design, HoleCheck
+from holomap.design.widths import LeastWidth, Raster, Widths
+from holomap.errors import InputError
+from holomap.files import PathLike, replacing
+from holomap.geometry import Span
+from holomap.limits import require_within
+from holomap.problem import Problem
+from holomap.problem.defaults import Settings
+from holomap.problem.layout import Layer
+
+FORMAT = 1
+
+_NUMBERS = ("compliance", "initial_compliance", "volume_fraction", "converged", "evaluations")
+_SEQUENCES = ("scale", "history", "warnings", "notes")
+
+
+def save(design: Design, path: PathLike) -> None:
+    """Write a design, atomically."""
+    record: dict[str, Any] = {name: getattr(design, name) for name in _NUMBERS + _SEQUENCES}
+    record |= {
+        "problem": design.problem.to_dict(),
+        "cell": cell_storage.to_dict(design.cell),
+        "tensor": design.tensor.tolist(),
+        "seconds": dict(design.seconds),
+        "holes": [asdict(hole) for hole in design.holes],
+        "settings": asdict(design.settings),
+        "layers": [asdict(layer) for layer in design.layers],
+    }
+    arrays: dict[str, Any] = {f"field.{k}": v for k, v in design.field.to_arrays().items()}
+    if design.widths is not None:
+        raster = design.widths.raster
+        arrays["widths"] = design.widths.values
+        record["raster"] = [[z.real, z.imag] for z in (raster.origin, raster.step)]
+        record["least_width"] = asdict(design.widths.least)
+    with replacing(path) as temporary, temporary.open("wb") as file:
+        np.savez_compressed(file, format=FORMAT, design=json.dumps(record), **arrays)
+
+
+def load(path: PathLike) -> Design:
+    """Read a design of this format or an earlier one."""
+    try:
+        with Path(path).open("rb") as file:
+            size = sum(entry.file_size for entry in zipfile.ZipFile(file).infolist())
+            require_within("file_bytes", size / 10, f"tens of bytes in {path}", "Check the file")
+            file.seek(0)
+            arrays = dict(np.load(file, allow_pickle=False))
+        version = int(arrays["format"])
+        if version <= FORMAT:
+            return _unpack(arrays)
+    except (FileNotFoundError, IsADirectoryError, PermissionError) as error:
+        raise InputError(
+            f"Cannot read {path}: {error.strerror}. Give the path of a design.npz."
+        ) from error
+    except Exception as error:  # A damaged archive can fail in any of its layers, in any way.
+        raise InputError(
+            f"{path} is damaged, or is not a holomap design ({type(error).__name__}: {error}). "
+            "Restore it from a copy, or run its problem again."
+        ) from error
+    raise InputError(
+        f"{path} has format {version}, and this release of holomap reads up to format {FORMAT}. "
+        "Upgrade holomap."
+    )
+
+
+def _unpack(arrays: dict[str, Any]) -> Design:
+    record = json.loads(str(arrays["design"]))
+    problem = Problem.from_dict(record["problem"])
+    stored = {k.removeprefix("field."): v for k, v in arrays.items() if k.startswith("field.")}
+    widths = None
+    if "raster" in record:
+        _, nx, ny = arrays["widths"].shape
+        origin, step = (complex(*pair) for pair in record["raster"])
+        least = LeastWidth(**record["least_width"])
+        widths = Widths(Raster(origin, step, (nx, ny)), frozen(arrays["widths"]), least)
+    return Design(
+        problem=problem,
+        field=Field.from_arrays(problem.domain, stored),
+        cell=cell_storage.from_dict(record["cell"]),
+        tensor=frozen(np.array(record["tensor"], dtype=float).reshape(3, 3)),
+        seconds=MappingProxyType(record["seconds"]),
+        holes=tuple(HoleCheck(**h | {"period": tuple(h["period"])}) for h in record["holes"]),
+        settings=Settings(**record["settings"] | {"scale": tuple(record["settings"]["scale"])}),
+        layers=tuple(Layer(**x | {"span": Span(**x["span"])}) for x in record["layers"]),
+        widths=widths,
+        **{name: record[name] for name in _NUMBERS},
+        **{name: tuple(record[name]) for name in _SEQUENCES},
+    )

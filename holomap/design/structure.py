@@ -1,0 +1,77 @@
+"""The homogenised part on one mesh: compliance, and its gradient, for any lattice tensors."""
+
+import numpy as np
+
+from holomap.arrays import Complex, Real
+from holomap.conformal import Basis
+from holomap.elasticity.rotation import rotate, rotate_derivative
+from holomap.errors import ComputationError
+from holomap.geometry.meshing import mesh_domain
+from holomap.geometry.polygons import covers
+from holomap.problem import Problem
+from holomap.problem.layout import Layer, Layout
+
+# Chord tolerance of the mesh's boundary, over its node spacing.
+_CHORD = 0.01
+
+
+class Structure:
+    """The finite element model, with solid material in the skin, pads and solid regions.
+
+    The rest is lattice. Its tensors are given at `points`, which stand for `areas`.
+    """
+
+    def __init__(
+        self, problem: Problem, layers: tuple[Layer, ...], spacing: float, min_angle: float = 25.0
+    ) -> None:
+        layout = Layout(problem, layers, _CHORD * spacing)
+        mesh = mesh_domain(layout.outline, layout.solid, spacing, min_angle)
+        self.model = layout.loading.model(mesh)
+        space = self.model.space
+        self.lattice = ~covers(layout.solid, mesh.centers)
+        self.points: Complex = space.samples[self.lattice].ravel()
+        each = space.samples.shape[1]
+        self.areas: Real = np.repeat(space.areas[self.lattice], each) / each / space.areas.sum()
+        self.solid_fraction = float(space.areas[~self.lattice].sum() / space.areas.sum())
+        self.material = problem.material.tensor
+        self._tensors = np.tile(self.material, (*space.samples.shape, 1, 1))
+
+    def displace(self, tensors: Real) -> Real:
+        """The displacements (cases, nodes, 2), for lattice tensors (points, 3, 3) in global axes."""
+        self._tensors[self.lattice] = tensors.reshape(-1, *self._tensors.shape[1:])
+        return self.model.solve(self._tensors)
+
+    def respond(self, tensors: Real) -> tuple[float, Real]:
+        """The compliance, and the derivative of its logarithm by each of the lattice tensors."""
+        displacements = self.displace(tensors)
+        compliance = self.model.compliance(displacements)
+        if not 0 < compliance < np.inf:
+            raise ComputationError(
+                f"The loads do no work that can be measured (compliance {compliance:g}). Check "
+                "that they do not cancel or act only on the supports, and check their units."
+            )
+        sensitivity = self.model.sensitivity(displacements)[self.lattice]
+        return compliance, sensitivity.reshape(-1, 3, 3) / compliance
+
+    def turn(self, tensor: Real, angles: Real) -> tuple[float, Real, Real]:
+        """`respond` for a cell turned by `angles`, and then ∂(ln compliance)/∂angle."""
+        compliance, sensitivity = self.respond(rotate(tensor, angles))
+        torque = np.einsum("pij,pij->p", sensitivity, rotate_derivative(tensor, angles))
+        return compliance, sensitivity, torque
+
+
+class Sampler:
+    """ln λ and θ at fixed points, as linear functions of a map's variables."""
+
+    def __init__(self, basis: Basis, points: Complex) -> None:
+        matrix = basis.matrix(points)
+        self.log_scale: Real = np.column_stack([matrix.real, np.zeros(len(points))])
+        self.angle: Real = np.column_stack([matrix.imag, np.ones(len(points))])
+        self._basis, self._points = basis, points
+        self._offsets: dict[tuple[int, ...], Real] = {}
+
+    def angles(self, x: Real, winding: tuple[int, ...]) -> Real:
+        """θ at the points."""
+        if winding not in self._offsets:
+            self._offsets[winding] = self._basis.winding_angle(self._points, winding)
+        return np.asarray(self.angle @ x + self._offsets[winding])

@@ -1,0 +1,117 @@
+"""From the voids of a lattice to one sound polygon."""
+
+from collections import Counter
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import shapely
+
+from holomap.arrays import as_pairs
+from holomap.errors import ComputationError
+from holomap.geometry.meshing import overhanging
+from holomap.geometry.necks import necks
+from holomap.geometry.polygons import Shapes, coordinates, pieces
+from holomap.lattice.stubs import stubs
+from holomap.problem.layout import Layout
+
+# Thickening aims this far above the limit, so that its own chords stay above it.
+_OVERSHOOT = 1.03
+
+
+@dataclass(frozen=True, eq=False)
+class Cleaner:
+    """Cuts voids from a layout, and mends what the boundary and the solids leave of them.
+
+    Members under `member` thick are thickened, and voids under `pinhole` across are filled.
+    """
+
+    layout: Layout
+    member: float
+    pinhole: float
+
+    def cut(self, voids: Shapes, changes: Counter[str]) -> shapely.Polygon:
+        """The piece of the lattice that the loads act on. What is done is counted in `changes`."""
+        region = self.layout.outline.polygon
+        voids = _trimmed(voids, self._solid)
+        visible = voids.copy()
+        shapely.prepare(region)
+        clipped = ~shapely.contains_properly(region, voids)
+        visible[clipped] = shapely.intersection(voids[clipped], region)
+        # Four times area over perimeter is the diameter of a round hole, and the side of a square.
+        small = 4 * shapely.area(visible) <= self.pinhole * shapely.length(visible)
+        changes["pinholes filled"] += int((small & (shapely.area(visible) > 0)).sum())
+        parts = pieces(shapely.difference(region, shapely.multipolygons(voids[~small])))
+        changes["islands removed"] += len(parts) - 1
+        return self._loaded(parts)
+
+    def mend(self, part: shapely.Polygon, changes: Counter[str]) -> shapely.Polygon:
+        """The part without its stubs, and with its slivers thickened."""
+        anchors = shapely.union_all([self._solid, *self._held])
+        dead = stubs(part, anchors)
+        changes["stubs removed"] += len(dead)
+        part = _largest(shapely.difference(part, shapely.multipolygons(dead)))
+        for _ in range(12):
+            ends = necks(part, self.member)
+            edge = self.layout.outline.polygon.boundary
+            on_edge = shapely.dwithin(
+                shapely.points(as_pairs(ends)), edge, self.layout.loading.slack
+            )
+            # A neck of the domain itself cannot be helped.
+            ends, on_edge = ends[~on_edge.all(axis=1)], on_edge[~on_edge.all(axis=1)]
+            if not len(ends):
+                break
+            patches = pieces(shapely.union_all(self._patches(part, ends, on_edge)))
+            changes["slivers thickened"] += len(patches)
+            voids = pieces(shapely.difference(self._frame, shapely.union_all([part, *patches])))
+            part = self.cut(voids, Counter())
+        return part
+
+    def _patches(self, part: shapely.Polygon, ends: np.ndarray, on_edge: np.ndarray) -> Shapes:
+        """Material that brings necks up to size: a band along the boundary, and discs elsewhere."""
+        width, region = _OVERSHOOT * self.member, self.layout.outline.polygon
+        inner = ends[~on_edge.any(axis=1)]
+        discs = shapely.buffer(shapely.points(as_pairs(inner.mean(axis=1))), width / 2, quad_segs=4)
+        feet = shapely.buffer(shapely.points(as_pairs(ends[on_edge])), 2 * width, quad_segs=2)
+        runs = shapely.intersection(feet, region.boundary)
+        return np.concatenate([discs, shapely.buffer(runs, width, quad_segs=4)])
+
+    def _loaded(self, parts: Shapes) -> shapely.Polygon:
+        loading = self.layout.loading
+        parts = parts[np.argsort(-shapely.area(parts))]
+        main: shapely.Polygon = parts[0]
+        for contact in (*loading.loads, *loading.supports):
+            if not shapely.dwithin(contact.shape, main, loading.slack):
+                x, y = as_pairs(contact.path[len(contact.path) // 2])
+                raise ComputationError(
+                    f"{contact.name}, at ({x:.6g}, {y:.6g}), is not attached to the lattice. "
+                    "Lower cell.size or the top of map.scale, or add a [skin]."
+                )
+        return main
+
+    @cached_property
+    def _solid(self) -> shapely.Geometry:
+        return overhanging(self.layout.outline, self.layout.solid)
+
+    @cached_property
+    def _held(self) -> list[shapely.Geometry]:
+        loading = self.layout.loading
+        return [support.shape.buffer(loading.slack, quad_segs=1) for support in loading.supports]
+
+    @cached_property
+    def _frame(self) -> shapely.Geometry:
+        return self.layout.outline.polygon.buffer(self.layout.loading.slack, join_style="mitre")
+
+
+def _trimmed(voids: Shapes, solid: shapely.Geometry) -> Shapes:
+    """The voids less the solid."""
+    shapely.prepare(solid)
+    touched = shapely.intersects(solid, voids)
+    rest = shapely.difference(shapely.multipolygons(voids[touched]), solid)
+    return np.concatenate([voids[~touched], pieces(rest)])
+
+
+def _largest(geometry: shapely.Geometry) -> shapely.Polygon:
+    parts = pieces(geometry)
+    largest: shapely.Polygon = parts[np.argmax(shapely.area(parts))]
+    return largest

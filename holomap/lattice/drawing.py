@@ -1,0 +1,87 @@
+"""Drawing a design's lattice at a given phase, as a rough draft or to full accuracy."""
+
+from collections import Counter
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import shapely
+
+from holomap.design import Design
+from holomap.design.widths import bar_axes
+from holomap.geometry.meshing import Mesh
+from holomap.geometry.polygons import Shapes, pieces
+from holomap.lattice.chart import Chart
+from holomap.lattice.cleaning import Cleaner
+from holomap.lattice.patterns import Pattern
+from holomap.limits import require_within
+from holomap.problem.defaults import MEMBER_MARGIN
+from holomap.problem.layout import Layout
+
+
+@dataclass(frozen=True, eq=False)
+class Drawing:
+    """Draws within `tolerance` of the exact lattice, and within `share` of each bar's width."""
+
+    design: Design
+    layout: Layout
+    pattern: Pattern
+    cleaner: Cleaner
+
+    @classmethod
+    def of(
+        cls, design: Design, layout: Layout, chart: Chart, tolerance: float, share: float
+    ) -> "Drawing":
+        """Refine `chart` as needed. Half the error goes to the chart, and half to thinning."""
+        bar, void = features(design)
+        share *= min(bar, void) / 2
+        chart = chart.refined(tolerance / 2, share)
+        pattern = Pattern(design, chart, layout.outline.polygon, tolerance / 2, share)
+        pitch = design.cell_size * design.scale[0]
+        member = design.settings.min_member or bar * pitch / 2
+        pinhole = max(bar * pitch, member if design.widths else 0)
+        return cls(design, layout, pattern, Cleaner(layout, member, min(pinhole, void * pitch) / 2))
+
+    def part(self, phase: complex, changes: Counter[str], gain: float = 1.0) -> shapely.Polygon:
+        """The connected part, not yet mended. `gain` scales a graded design's widths."""
+        voids = (
+            self.pattern.voids(phase) if self.design.widths is None else self._graded(phase, gain)
+        )
+        return self.cleaner.cut(voids, changes)
+
+    def _graded(self, phase: complex, gain: float) -> Shapes:
+        gaps = shapely.difference(shapely.multipolygons(self.pattern.gaps(phase, gain)), self._rim)
+        # Where bars all but merge, their gaps are hairlines that no tool could cut.
+        radius = self.cleaner.member / 4
+        gaps = shapely.buffer(pieces(gaps), -radius, join_style="mitre")
+        gaps = shapely.buffer(pieces(gaps), radius, join_style="mitre", mitre_limit=1.5)
+        gaps = shapely.simplify(gaps, min(self.pattern.tolerance, (MEMBER_MARGIN - 1) * radius))
+        return pieces(shapely.union_all(np.concatenate([gaps, self.pattern.emptied])))
+
+    @cached_property
+    def _rim(self) -> shapely.Geometry:
+        """The void regions, with a border that ties together the bars that end at them."""
+        emptied = shapely.multipolygons(self.pattern.emptied)
+        return shapely.buffer(emptied, MEMBER_MARGIN * self.cleaner.member, quad_segs=4)
+
+
+def features(design: Design) -> tuple[float, float]:
+    """The thinnest bar and the smallest void of the unit cell."""
+    if design.widths is not None:
+        return design.widths.least.share / abs(bar_axes(design.cell)), 1.0
+    solid = design.cell.polygon
+    edge = solid.boundary.difference(shapely.box(0, 0, 1, 1).boundary).length
+    return design.cell.thinnest, 4 * (1 - solid.area) / edge if edge else 1.0
+
+
+def first_chart(design: Design, layout: Layout) -> tuple[Chart, float]:
+    """A coarse chart of the design, and the number of cells in it."""
+    domain = design.problem.domain
+    edge = (domain.area / 300) ** 0.5 if design.widths is None else abs(design.widths.raster.step)
+    chart = Chart.of(design.field, design.cell_size, layout.outline.polygon, edge)
+    areas = Mesh(chart.points, chart.triangles).areas
+    count = (
+        float(areas @ np.exp(-2 * chart.f.real)[chart.triangles].mean(axis=1)) / design.cell_size**2
+    )
+    require_within("cells", count, "lattice cells", "Raise cell.size or the bottom of map.scale")
+    return chart, count

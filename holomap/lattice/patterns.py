@@ -1,0 +1,84 @@
+"""The voids of a design's lattice at a given phase: of one repeated cell, or of graded bars."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import shapely
+
+from holomap.arrays import Complex, Real, as_pairs
+from holomap.design import Design
+from holomap.design.widths import bar_axes
+from holomap.geometry.necks import sides
+from holomap.geometry.polygons import Shapes, pieces
+from holomap.lattice.chart import Chart
+from holomap.lattice.tracing import enclosed_voids, trace_levels, trace_pattern
+
+# Added to every phase, so that no side of a bar runs exactly through the chart's vertices.
+_NUDGE = 1e-6 * (2**0.5 + 1j * 3**0.5)
+# Bars stop short of closing their gap, so that their sides never cross.
+_WIDEST = 0.999
+
+
+@dataclass(frozen=True, eq=False)
+class Pattern:
+    """A design's lattice on a chart of `region`.
+
+    Curves are thinned to within `tolerance`, and within `share` of a cell.
+    """
+
+    design: Design
+    chart: Chart
+    region: shapely.Polygon
+    tolerance: float
+    share: float
+
+    def voids(self, phase: complex) -> Shapes:
+        """The voids of the repeated cell, which is solid where Y + `phase` lies in its polygon."""
+        start, end = self._cell_sides
+        if not len(start):
+            return np.empty(0, dtype=object)
+        steps = trace_pattern(self.chart, self.chart.corners + phase + _NUDGE, start, end)
+        slack = np.minimum(self.tolerance, self.share * self.chart.pitch)
+        return enclosed_voids(steps, self.region, slack)
+
+    def gaps(self, phase: complex, gain: float) -> Shapes:
+        """The voids between graded bars, with their widths above the least one times `gain`."""
+        widths, least, _ = self._graded
+        widths = np.minimum(least + gain * (widths - least), _WIDEST)[:, self.chart.triangles]
+        y = (self.chart.corners + phase + _NUDGE) * bar_axes(self.design.cell)
+        stripes = []
+        for across, width in ((y.imag, widths[0]), (y.real, widths[1])):
+            steps = trace_levels(self.chart, across + width / 2, width / 2 - across)
+            stripes.append(shapely.multipolygons(enclosed_voids(steps, self.region)))
+        return pieces(shapely.intersection(*stripes))
+
+    @cached_property
+    def emptied(self) -> Shapes:
+        """The regions that a graded design leaves void."""
+        steps = trace_levels(self.chart, self._graded[2][self.chart.triangles] + 0.5)
+        slack = np.full(len(self.chart.triangles), self.tolerance)
+        return enclosed_voids(steps, self.region, slack)
+
+    @cached_property
+    def _graded(self) -> tuple[Real, Real, Real]:
+        grading, log_scale = self.design.widths, self.chart.f.real
+        assert grading is not None
+        widths, indicator = grading.at(self.chart.points, log_scale)
+        return widths, grading.least(log_scale)[0], indicator
+
+    @cached_property
+    def _cell_sides(self) -> tuple[Complex, Complex]:
+        """The sides of the cell's solid, but those on the edge of the unit square that go on."""
+        solid = self.design.cell.polygon
+        shifts = [(i, j) for i in (-1, 0, 1) for j in (-1, 0, 1)]
+        tiling = shapely.union_all([shapely.transform(solid, np.array(s).__add__) for s in shifts])
+        start, end, _ = sides(tiling.simplify(1e-10))
+        # Cut the sides to a unit square that none of them lies along.
+        low, rate = 1e-7 * np.array([np.e, np.pi]), as_pairs(end - start)
+        with np.errstate(divide="ignore"):
+            bounds = np.sort([(low + k - as_pairs(start)) / rate for k in (0, 1)], axis=0)
+        enter, leave = bounds[0].max(axis=1).clip(min=0), bounds[1].min(axis=1).clip(max=1)
+        inside = enter < leave
+        start, step = start[inside] - complex(*low), (end - start)[inside]
+        return start + enter[inside] * step, start + leave[inside] * step

@@ -1,0 +1,28 @@
+"""A part as square pixels, as the paper analyses it."""
+
+import numpy as np
+import shapely
+from scipy import ndimage
+
+from holomap.errors import ComputationError, InputError
+from holomap.geometry.meshing import Mesh, grid
+from holomap.geometry.polygons import covers
+from holomap.limits import require_within
+
+
+def pixel_mesh(part: shapely.Polygon, frame: shapely.Polygon, shape: tuple[int, int]) -> Mesh:
+    """The pixels of `frame`'s bounding box whose centres lie in the part, and that hang together."""
+    if np.shape(shape) != (2,) or not all(isinstance(n, int | np.integer) and n > 1 for n in shape):
+        raise InputError(f"pixels is {shape!r}. Give two whole numbers, such as (2000, 1000).")
+    require_within("pixels", float(shape[0]) * shape[1], "pixels", "Ask for fewer")
+    x0, y0, x1, y1 = frame.bounds
+    full = grid(np.linspace(x0, x1, shape[0] + 1), np.linspace(y0, y1, shape[1] + 1))
+    # Pixels that touch only in a corner would make a hinge.
+    labels = ndimage.label(covers(part, full.centers).reshape(shape))[0].ravel()
+    sizes = np.bincount(labels, minlength=2)[1:]
+    if sizes.max() <= 0.9 * sizes.sum():
+        raise ComputationError(
+            f"On {shape[0]}×{shape[1]} pixels the part falls to pieces. Use more pixels."
+        )
+    used, cells = np.unique(full.cells[labels == sizes.argmax() + 1], return_inverse=True)
+    return Mesh(full.points[used], cells.reshape(-1, 4))

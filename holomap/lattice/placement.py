@@ -1,0 +1,56 @@
+"""The phase of the map. The homogenised model does not see it, but the real part does."""
+
+from collections import Counter
+from itertools import product
+
+import numpy as np
+import shapely
+
+from holomap.design.widths import bar_axes
+from holomap.errors import ComputationError
+from holomap.lattice.drawing import Drawing
+from holomap.lattice.fitted import fitted_mesh
+
+# Cells that may be analysed in all. With many cells in a part, its phase matters little.
+_BUDGET = 4000
+
+
+def choose_phase(draft: Drawing, cells: float) -> complex:
+    """The phase, of up to nine, at which a draft of the part has the least compliance × volume."""
+    phases = _phases(draft)
+    wanted = int(np.clip(_BUDGET // max(cells, 1), 1, 9))
+    scores: dict[complex, float] = {}
+    failure = None
+    for phase in phases:
+        try:
+            part = draft.part(phase, Counter())
+            scores[phase] = _score(draft, part) if wanted > 1 else 0.0
+        except ComputationError as error:
+            failure = failure or error
+        if len(scores) == wanted:
+            break
+    if not scores:
+        raise ComputationError(f"None of {len(phases)} placements gives a sound part. {failure}")
+    return min(scores, key=scores.__getitem__)
+
+
+def _phases(draft: Drawing) -> list[complex]:
+    """Phases in the order to try. The first puts a corner of the cell at the largest load."""
+    design, loading = draft.design, draft.layout.loading
+    loads = sorted(loading.loads, key=lambda x: -abs(x.force) - abs(x.following) * x.shape.length)
+    path = (loads or loading.supports)[0].shape
+    middle = path.interpolate(0.5, normalized=True) if path.length else path
+    anchor = complex(design.field.map(complex(middle.x, middle.y))) / design.cell_size
+    thirds = [0, 1 + 1j, 2 + 2j, 1 + 2j, 2 + 1j, 1, 2, 1j, 2j]
+    quarters = [complex(i, j) for i, j in product(range(4), repeat=2) if i or j]
+    steps = np.concatenate([np.divide(thirds, 3), np.divide(quarters, 4)]) / bar_axes(design.cell)
+    return [complex(step - anchor) for step in steps]
+
+
+def _score(draft: Drawing, part: shapely.Polygon) -> float:
+    """Compliance × area, on the fewest quadratic triangles that fill the part."""
+    problem, loading = draft.design.problem, draft.layout.loading
+    mesh = fitted_mesh(part, loading, problem.domain.area**0.5 / 12, min_angle=None)
+    model = loading.model(mesh, part)
+    score = model.compliance(model.solve(problem.material.tensor)) * part.area
+    return score if score > 0 else np.inf

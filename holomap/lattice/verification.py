@@ -1,0 +1,146 @@
+"""The check at full resolution: an analysis of the very geometry that is exported."""
+
+import logging
+from dataclasses import dataclass
+from time import perf_counter
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from holomap.arrays import Real, frozen
+from holomap.elasticity.model import Model
+from holomap.elasticity.solution import Solution, von_mises
+from holomap.errors import ComputationError, InputError
+from holomap.geometry.curve import positive
+from holomap.lattice.build import Lattice
+from holomap.lattice.fitted import fitted_mesh
+from holomap.lattice.pixels import pixel_mesh
+from holomap.limits import limit, require_within
+
+logger = logging.getLogger(__name__)
+
+# A verified compliance this far from the homogenised one gets a warning.
+_AGREEMENT = 0.1
+_MOST_REFINEMENTS = 5
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Verification:
+    """The result of `verify`.
+
+    Attributes
+    ----------
+    compliance
+        On the finest mesh. Finite elements are too stiff, so the exact value is a little higher.
+    error_estimate
+        Of `compliance`, relative, from refinement; None for pixels, which are not refined.
+    volume, volume_fraction
+        Of the analysed solid.
+    max_displacement, max_stress
+        Over the part and the load cases. The stress is von Mises'; at the sharp corners of the
+        voids it grows without bound as the mesh is refined.
+    stress_99
+        The von Mises stress that 99% of the material stays under, which does converge.
+    """
+
+    compliance: float
+    error_estimate: float | None
+    volume: float
+    volume_fraction: float
+    max_displacement: float
+    max_stress: float
+    stress_99: float
+    unknowns: int
+    warnings: tuple[str, ...]
+    seconds: float
+    # The mesh and the fields on it. Internal.
+    solution: Solution
+
+    def displacement(self, z: ArrayLike, case: int = 0) -> Real:
+        """The displacement (..., 2) at points of the part, in one load case."""
+        return self.solution.sample(self.solution.displacements[case], z)
+
+    def stress(self, z: ArrayLike, case: int = 0) -> Real:
+        """The stress (..., 3), in Voigt order, at points of the part, in one load case."""
+        return self.solution.sample(self.solution.stresses[case], z)
+
+    def __repr__(self) -> str:
+        return f"<Verification: compliance {self.compliance:.6g} on {self.unknowns:,} unknowns>"
+
+
+def verify(
+    lattice: Lattice, *, tolerance: float = 0.015, pixels: tuple[int, int] | None = None
+) -> Verification:
+    """Solve the elasticity problem on a lattice's own polygon.
+
+    Quadratic triangles follow the outline, and are refined until the estimated error of the
+    compliance is under `tolerance`. With `pixels` = (nx, ny), bilinear pixels over the domain's
+    bounding box are used instead; they make thin slanting bars too stiff.
+    """
+    if not isinstance(lattice, Lattice):
+        raise InputError("verify takes a Lattice. Get one from build_lattice(design).")
+    began, design, warnings = perf_counter(), lattice.design, []
+    material, loading = design.problem.material, lattice.layout.loading
+    error = None
+    if pixels is None:
+        model, displacements, error = _converge(lattice, positive("tolerance", tolerance))
+        if error > tolerance:
+            warnings.append(
+                f"The verified compliance may be {error:.1%} too low, more than the {tolerance:.1%} "
+                "asked for. A load or support at a single point never converges: spread it over a "
+                "segment. Otherwise raise the environment variable HOLOMAP_MAX_ELEMENTS."
+            )
+    else:
+        mesh = pixel_mesh(lattice.polygon, loading.region, pixels)
+        model = loading.pixel_model(mesh, lattice.polygon)
+        displacements = model.solve(material.tensor)
+    compliance = model.compliance(displacements)
+    if not 0 < compliance < np.inf:
+        raise ComputationError("The part is a mechanism, or carries no load. Lower cell.size.")
+    if abs(compliance / design.compliance - 1) > _AGREEMENT:
+        warnings.append(
+            f"The real part's compliance, {compliance:.5g}, is {compliance / design.compliance - 1:+.0%} "
+            f"from the homogenised {design.compliance:.5g}. Trust the real one. For better "
+            "agreement lower cell.size or the top of map.scale, or add a [skin]."
+        )
+    for warning in warnings:
+        logger.warning(warning)
+    space, solution = model.space, Solution(model.space, material, frozen(displacements))
+    stress = von_mises(solution.stresses, material).max(axis=0)
+    typical = stress[space.element_nodes].mean(axis=1)
+    return Verification(
+        compliance=compliance,
+        error_estimate=error,
+        volume=float(space.areas.sum()) * material.thickness,
+        volume_fraction=float(space.areas.sum()) / design.problem.domain.area,
+        max_displacement=float(np.linalg.norm(displacements, axis=-1).max()),
+        max_stress=float(stress.max()),
+        stress_99=float(np.quantile(typical, 0.99, weights=space.areas, method="inverted_cdf")),
+        unknowns=model.pattern.size,
+        warnings=tuple(warnings),
+        seconds=perf_counter() - began,
+        solution=solution,
+    )
+
+
+def _converge(lattice: Lattice, tolerance: float) -> tuple[Model, Real, float]:
+    """Refine until the error is small: the last model, its displacements, and that error.
+
+    Halving the elements at a void's corner about halves the error there, so what is left after
+    a step is about what the step gained.
+    """
+    loading, part = lattice.layout.loading, lattice.polygon
+    tensor = lattice.design.problem.material.tensor
+    mesh = fitted_mesh(part, loading, loading.region.area**0.5 / 30, 15, lattice.thinnest / 3)
+    require_within("elements", 4 * len(mesh.cells), "elements to verify on", "Raise cell.size")
+    model = loading.model(mesh, part)
+    compliance = model.compliance(model.solve(tensor))
+    for _ in range(_MOST_REFINEMENTS):
+        mesh = mesh.split()
+        model = loading.model(mesh, part)
+        displacements = model.solve(tensor)
+        previous, compliance = compliance, model.compliance(displacements)
+        error = abs(1 - previous / compliance)
+        if error <= tolerance or 4 * len(mesh.cells) > limit("elements") / 2:
+            break
+    return model, displacements, error

@@ -1,0 +1,79 @@
+"""The settings that a problem leaves open, derived from the size and shape of its domain."""
+
+from dataclasses import dataclass
+from math import sqrt
+
+from holomap.errors import InputError
+from holomap.limits import require_within
+from holomap.problem.problem import Problem
+
+# Bars are designed this much thicker than `min_member`, to cover the chords of their curved sides.
+MEMBER_MARGIN = 1.02
+
+_SCALE = (0.4, 2.0)
+_GRADED_SCALE = (0.1, 1.5)
+_MIN_WIDTH = 0.05
+# A graded cell whose thinnest allowed bars would be wider than this is all but solid.
+_WIDEST_MINIMUM = 0.6
+
+
+@dataclass(frozen=True)
+class Settings:
+    """A problem's numerical settings, with none left open. `min_member` may be 0."""
+
+    cell_size: float
+    scale: tuple[float, float]
+    nodes: int
+    mesh_size: float
+    min_member: float
+    min_width: float
+    filter_radius: float
+    max_iterations: int
+    tolerance: float
+
+
+def cell_size(problem: Problem) -> float:
+    """h: about 200 cells in all, and at least four across a typical limb."""
+    domain = problem.domain
+    limb = 2 * domain.area / domain.perimeter
+    return problem.cell.size or min(sqrt(domain.area / 200), limb / 4)
+
+
+def settings(problem: Problem, thinnest: float) -> Settings:
+    """Fill in the defaults, for a unit cell whose thinnest member is `thinnest`."""
+    domain, grading = problem.domain, problem.grading
+    h = cell_size(problem)
+    require_within("cells", domain.area / h**2 / 25, "lattice cells", "Raise cell.size")
+    limb = 2 * domain.area / domain.perimeter
+    mesh_size = problem.mesh.size or min(sqrt(domain.area / (3200 if grading else 5000)), limb / 8)
+    require_within("elements", domain.area / mesh_size**2, "elements", "Raise mesh.size")
+    nodes = problem.map.nodes or 60 + 12 * len(domain.holes)
+    require_within("nodes", nodes, "design nodes", "Lower map.nodes")
+    return Settings(
+        cell_size=h,
+        scale=_scale(problem, h, _WIDEST_MINIMUM if grading else thinnest),
+        nodes=nodes,
+        mesh_size=mesh_size,
+        min_member=problem.map.min_member or (h / 15 if grading and not problem.map.scale else 0),
+        min_width=(grading and grading.min_width) or _MIN_WIDTH,
+        filter_radius=(grading and grading.filter_radius) or 2 * mesh_size,
+        max_iterations=problem.optimizer.max_iterations or (400 if grading else 300),
+        tolerance=problem.optimizer.tolerance or (2e-4 if grading else 2e-5),
+    )
+
+
+def _scale(problem: Problem, h: float, thinnest: float) -> tuple[float, float]:
+    """The bounds on λ: the thinnest bar is h·D·min λ, so `min_member` raises the lower one."""
+    low, high = problem.map.scale or (_GRADED_SCALE if problem.grading else _SCALE)
+    if problem.map.min_member is None:
+        return low, high
+    needed = problem.map.min_member / (h * thinnest)
+    if problem.map.scale is None:
+        return max(low, MEMBER_MARGIN * needed), max(high, (4 if problem.grading else 2) * needed)
+    if needed > high:
+        raise InputError(
+            f"map.min_member = {problem.map.min_member:g} needs λ ≥ {needed:.4g}, but map.scale "
+            f"ends at {high:g}. Raise map.scale, cell.size or the volume fraction, or lower "
+            "map.min_member."
+        )
+    return min(max(low, MEMBER_MARGIN * needed), high), high

@@ -18,7 +18,7 @@ from holomap.conformal.dirichlet import (
     shortfall,
 )
 from holomap.conformal.field import Field, exponential, in_blocks
-from holomap.conformal.integrals import poles, probe, resolve
+from holomap.conformal.integrals import poles, probe, quadrature
 from holomap.conformal.nodes import Nodes
 from holomap.conformal.panels import Panels
 from holomap.conformal.potential import Potential, hole_centres, logarithms
@@ -28,7 +28,7 @@ _log = logging.getLogger(__name__)
 
 # A lattice shows no change in ln λ or θ this small.
 _TOLERANCE = 1e-3
-_PERIOD_TOLERANCE = 1e-9
+_PERIOD_TOLERANCE = 1e-11
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -123,15 +123,11 @@ class Basis:
             return np.asarray(np.exp(-rough(z)) + poles(z, self._centres, radii))
 
         panels = Panels.through(self.domain, self._potential.breaks)
-        trace = resolve(panels, integrand, _PERIOD_TOLERANCE, np.arange(len(panels.curves)) > 0)
-        on_hole = trace.curve > 0
-        z = trace.points[on_hole]
-        parts = (
-            -trace.weights[on_hole],
-            self._regular(z),
-            logarithms(z, self._centres, self.domain.size),
-        )
-        cuts = np.flatnonzero(np.diff(trace.curve[on_hole])) + 1
+        rule = quadrature(panels, integrand, _PERIOD_TOLERANCE, first_curve=1)
+        order = np.argsort(rule.curve, kind="stable")
+        z, cuts = rule.points[order], np.flatnonzero(np.diff(rule.curve[order])) + 1
+        logs = logarithms(z, self._centres, self.domain.size)
+        parts = (-rule.weights[order], self._regular(z), logs)
         return list(zip(*(np.split(part, cuts) for part in parts), strict=True))
 
 

@@ -17,6 +17,7 @@ from holomap.conformal.layer import Layer
 from holomap.conformal.panels import LOBATTO, Panels
 from holomap.conformal.potential import Potential, hole_centres, logarithms
 from holomap.conformal.system import solve_collocation
+from holomap.geometry.curve import SHARP_TURN
 
 _log = logging.getLogger(__name__)
 
@@ -25,7 +26,7 @@ MOST_PANELS = 6000
 _MOST_PASSES, _MOST_IDLE = 25, 4
 # The error of θ is the conjugate of that of ln λ, and peaks fall between the checks.
 _SAFETY = 4.0
-# Where the residual is checked: between the nodes, and close to the ends, where it peaks at corners.
+# The residual is checked between the nodes, and close to the ends, where it peaks at corners.
 _CHECKS = np.concatenate([[LOBATTO[1] / 8], (LOBATTO[1:] + LOBATTO[:-1]) / 2, [1 - LOBATTO[1] / 8]])
 # The data is also looked at every so often along the boundary, lest a narrow feature be missed.
 _SCAN = 4096
@@ -58,19 +59,19 @@ def solve(data: Data, tol: float) -> Potential:
         density, strengths = solve_collocation(panels.chain, centres, domain.size, nodes.values)
         layer = Layer(panels.chain, density)
         residual = _residual(layer, strengths, centres, domain.size, checks)
-        worst, place = _peaks(checks, residual)
         noise = _NOISE * float(np.abs(density).max())
-        error = _SAFETY * float(worst.max()) + noise
+        error = _SAFETY * float(residual.max()) + noise
         _log.debug("Cauchy solver: %d panels, error %.1e", len(panels), error)
 
         idle = idle + 1 if best and not error < 0.8 * best.error else 0
         if best is None or error < best.error:
             best = Potential(layer, strengths, error, panels.breaks)
         allowed = np.maximum(max(target - noise, noise), _data_noise(panels, nodes))
-        excess = np.where(panels.length > _SHORTEST * domain.size, worst / allowed, 0)
+        allowed[panels.length < _SHORTEST * domain.size] = np.inf
+        excess = residual / allowed[checks.panel]
         if not (excess > 1).any() or idle >= _MOST_IDLE:
             break
-        finer = _refined(panels, excess, place)
+        finer = _refined(panels, checks, excess)
         if len(finer) > MOST_PANELS:
             break
         panels = finer
@@ -116,11 +117,11 @@ def _residual(
     return np.asarray(np.nan_to_num(np.abs(miss).max(axis=1), nan=np.inf))
 
 
-def _peaks(checks: _Samples, residual: Real) -> tuple[Real, Real]:
-    """The largest residual on each panel, and its place there."""
-    order = np.lexsort((residual, checks.panel))
-    peak = order[np.diff(checks.panel[order], append=-1) != 0]
-    return residual[peak], checks.u[peak]
+def _largest(values: Real, panel: Index, count: int) -> Real:
+    """The largest of the `values` on each of `count` panels."""
+    largest = np.zeros(count)
+    np.maximum.at(largest, panel, values)
+    return largest
 
 
 def _data_noise(panels: Panels, nodes: _Samples) -> Real:
@@ -139,7 +140,7 @@ def _fit_data(panels: Panels, data: Data, target: float) -> Panels:
         coefficients = (chain.analysis @ nodes.values[chain.numbers])[..., 0]
         w = gap(checks.points, chain.middle[panel]) / chain.half[panel]
         fit = np.einsum("kn,kn->k", legvander(w, ORDER - 1), coefficients[panel])
-        worst, place = _peaks(checks, np.abs(fit - checks.values[:, 0]))
+        worst = _largest(np.abs(fit - checks.values[:, 0]), panel, len(panels))
         floor = max(target, _NOISE * float(np.abs(nodes.values).max()))
         excess = worst / np.maximum(floor, _data_noise(panels, nodes))
         excess[panels.length < _SHORTEST * panels.size] = 0
@@ -151,36 +152,39 @@ def _fit_data(panels: Panels, data: Data, target: float) -> Panels:
         panels = finer
 
 
-def _refined(panels: Panels, excess: Real, place: Real) -> Panels:
-    """Cut the panels whose residual is `excess` times too large and peaks at `place`."""
-    failed: Mask = excess > 1
-    at_end = failed & (np.minimum(place, 1 - place) < LOBATTO[2])
-    at_end[panels.vertices()[0]] = False
+def _refined(panels: Panels, checks: _Samples, excess: Real) -> Panels:
+    """Cut the panels where the residual is `excess` times too large: graded, if at a vertex."""
+    zone = np.digitize(checks.u, [LOBATTO[2], 1 - LOBATTO[2]])
+    peaks = _largest(excess, 3 * checks.panel + zone, 3 * len(panels)).reshape(-1, 3)
+    halve: Mask = peaks.max(axis=1) > 1
+    plain = halve.copy()
+    plain[panels.vertices()[0]] = False
     panel, shares = [], []
-    for j in np.flatnonzero(at_end):
-        first = place[j] < 0.5
-        curve = panels.curves[panels.curve[j]]
-        base = (panels.start if first else panels.end)[j, 0] % curve.length
-        shift = (panels.start if first else panels.end)[j, 1]
-        k = np.searchsorted(curve.breaks, base)
-        if shift or curve.breaks[k] != base:
-            at_end[j] = False
-            continue
-        cuts = _grading(float(excess[j]), np.pi / (np.pi + abs(curve.turns[k])))
-        cuts = [u for u in cuts if u * panels.length[j] > _SHORTEST * panels.size / 2] or [0.5]
-        panel += [int(j)] * len(cuts)
-        shares += [u if first else -u for u in cuts]
-    return panels.split(failed & ~at_end, panel, shares)
+    for side, ends, sign in ((0, panels.start, 1), (2, panels.end, -1)):
+        for j in np.flatnonzero(plain & (ends[:, 1] == 0)):
+            curve = panels.curves[panels.curve[j]]
+            k = np.searchsorted(curve.breaks, ends[j, 0])
+            if curve.breaks[k] != ends[j, 0]:
+                continue
+            turn, peak = abs(curve.turns[k % len(curve.turns)]), peaks[j, side]
+            to_blame = peak > peaks[j, 1]
+            # A sharp corner is all but sure to be singular, even if something else hides it now.
+            if peak > 1 and (to_blame or turn > SHARP_TURN):
+                cuts = _grading(peak, np.pi / (np.pi + turn), panels.length[j] / panels.size)
+                panel += [j] * len(cuts)
+                shares += [sign * u for u in cuts]
+                halve[j] &= not to_blame
+    return panels.split(halve, panel, shares)
 
 
-def _grading(excess: float, power: float) -> list[float]:
-    """Cuts towards a vertex where the density goes like r^`power`, as shares of the panel.
+def _grading(excess: float, power: float, length: float) -> list[float]:
+    """Cuts towards a vertex where the density goes like r^`power`, as shares of a panel.
 
     A panel from r to Rr converges like ((√R − 1)/(√R + 1))^order. The singular part shrinks
     towards the vertex, so R can grow.
     """
-    cuts, excess = [1.0], 2 * min(excess, 1 / _EPSILON)
-    while excess > 1:
+    cuts, excess = [1.0], 4 * min(excess, 1 / _EPSILON)
+    while excess > 1 and cuts[-1] * length >= _SHORTEST:
         rate = (3 * excess) ** (1 / ORDER)
         ratio = float(np.clip(((rate + 1) / (rate - 1)) ** 2, 2.5, 40))
         cuts.append(cuts[-1] / ratio)

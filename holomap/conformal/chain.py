@@ -46,6 +46,11 @@ class Chain:
         """All N distinct nodes: (N, 2)."""
         return self.nodes.reshape(-1, 2)
 
+    @property
+    def points(self) -> Complex:
+        """The same, rounded to plain complex numbers: (N,)."""
+        return np.asarray(self.flat.sum(axis=1) + self.origin)
+
     @cached_property
     def numbers(self) -> Index:
         """The rows of `flat` that make each panel: (panels, order)."""

@@ -11,7 +11,7 @@ from holomap.arrays import Real
 from holomap.conformal import cauchy
 from holomap.conformal.data import Data, NodalData, UserData, read_data
 from holomap.conformal.field import Field
-from holomap.conformal.integrals import area_weights, probe, resolve
+from holomap.conformal.integrals import probe, quadrature
 from holomap.conformal.panels import Panels
 from holomap.conformal.potential import Potential, hole_centres
 from holomap.errors import ComputationError, InputError
@@ -123,9 +123,8 @@ def mean_angles(domain: Domain, potential: Potential) -> Real:
     count = potential.strengths.shape[1]
     tol = float(np.clip(_MEAN_SHARE * potential.error, *_MEAN_LIMITS))
     panels = Panels.through(domain, potential.breaks)
-    trace = resolve(panels, probe(potential.regular, count), tol)
-    values = trace.values[:, None] if count == 1 else potential.regular(trace.points)
-    return np.asarray((area_weights(trace) @ values).imag)
+    rule = quadrature(panels, probe(potential.regular, count), tol)
+    return np.asarray((rule.area_weights() @ potential.regular(rule.points)).imag)
 
 
 def checked_angle(mean_angle: float) -> float:

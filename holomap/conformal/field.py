@@ -10,7 +10,7 @@ import shapely
 from numpy.typing import ArrayLike, NDArray
 
 from holomap.arrays import Complex, Real, as_points, frozen, show_point
-from holomap.conformal.integrals import Trace, poles, resolve
+from holomap.conformal.integrals import antiderivative, quadrature
 from holomap.conformal.layer import Layer
 from holomap.conformal.panels import Panels
 from holomap.conformal.potential import Arrays, Holomorphic, Potential, logarithms
@@ -86,7 +86,11 @@ class Field:
     @cached_property
     def periods(self) -> Complex:
         """For each hole, ∮ exp(−f) dz, counterclockwise."""
-        return frozen(self._slope.periods() if self.domain.holes else np.empty(0, dtype=complex))
+        periods = np.zeros(len(self.domain.curves), dtype=complex)
+        if self.domain.holes:
+            rule = quadrature(self._panels, self._slope, _MAP_LIMITS[0], first_curve=1)
+            np.subtract.at(periods, rule.curve, rule.weights * self._slope(rule.points))
+        return frozen(periods[1:])
 
     def to_arrays(self) -> Arrays:
         """Plain arrays, fit for `numpy.savez`, from which `from_arrays` rebuilds this field."""
@@ -145,23 +149,21 @@ class Field:
         logs = logarithms(z, self._centres, self.domain.size)
         return np.asarray(self._potential.regular(z)[:, 0] + 1j * self._angle + logs @ turns)
 
-    @cached_property
-    def _slope(self) -> Trace:
-        """y′ on the boundary, with turns that are nearly whole made whole, to leave no seam."""
+    def _slope(self, z: Complex) -> Complex:
+        """y′, with turns that are nearly whole made whole, to leave no seam."""
         turns = np.where(self._whole, np.rint(self._turns), self._turns)
+        return exponential(self._values(z, turns))
 
-        def slope(z: Complex) -> Complex:
-            return exponential(self._values(z, turns))
-
-        tol = float(np.clip(_MAP_SHARE * self.error, *_MAP_LIMITS))
-        return resolve(Panels.through(self.domain, self._potential.breaks), slope, tol)
+    @cached_property
+    def _panels(self) -> Panels:
+        return Panels.through(self.domain, self._potential.breaks)
 
     @cached_property
     def _single_valued_map(self) -> Layer:
         """y less the logarithms that carry its periods."""
-        slope = self._slope
-        rest = slope.values - poles(slope.points, self._centres, self.periods / (2j * np.pi))
-        return Trace(slope.chain, rest).antiderivative()
+        tol = float(np.clip(_MAP_SHARE * self.error, *_MAP_LIMITS))
+        residues = self.periods / (2j * np.pi)
+        return antiderivative(self._panels, self._slope, self._centres, residues, tol)
 
     def _unshifted_map(self, z: Complex) -> Complex:
         logs = logarithms(z, self._centres, self.domain.size)

@@ -1,106 +1,114 @@
-"""Integrals of a field along the boundary: its area mean, its periods and the map."""
+"""Adaptive integrals along the boundary, for a field's area mean, its periods and its map."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
-from numpy.polynomial.legendre import legint, legvander
+from numpy.polynomial.legendre import legder, leggauss, legint, legvander
 
-from holomap.arrays import Complex, Mask, Real
+from holomap.arrays import Complex, Index, Mask, Real
 from holomap.conformal.chain import ORDER, Chain
 from holomap.conformal.layer import Layer
-from holomap.conformal.panels import Panels
+from holomap.conformal.panels import LOBATTO, Panels
 from holomap.conformal.potential import Holomorphic
 
 Integrand = Callable[[Complex], Complex]
 
 # Refinement stops at this many panels, and at panels this share of the domain's size.
-_MOST_PANELS, _SHORTEST = 20_000, 1e-11
-# The integrand is rounded, so its last coefficients do not fall below this share of it.
+_MOST_PANELS, _SHORTEST = 30_000, 1e-11
+# The integrand is rounded, so no panel is asked for less than this share of it.
 _NOISE = 1e-13
+# Points on a panel in the quadrature rule, and in the rule that checks it.
+_POINTS, _CHECK_POINTS = 24, 31
+# A panel that is rough at one end only is cut this far from it.
+_TOWARDS_END = 0.2
 
 
 @dataclass(frozen=True, eq=False)
-class Trace:
-    """The `values` (N,) of a function at the nodes of a `chain` that resolves it."""
+class Rule:
+    """∮ g dz on each `curve`, with the domain on the left, is Σ `weights` × g(`points`)."""
 
-    chain: Chain
-    values: Complex
+    points: Complex
+    weights: Complex
+    curve: Index
 
-    @property
-    def points(self) -> Complex:
-        """The nodes: (N,)."""
-        return np.asarray(self.chain.flat.sum(axis=1) + self.chain.origin)
-
-    @property
-    def weights(self) -> Complex:
-        """dz at each node, with the domain on the left: (N,)."""
-        return self.chain.node_weights
-
-    @property
-    def curve(self) -> Real:
-        """The number of each node's curve."""
-        return np.repeat(self.chain.curve, ORDER - 1)
-
-    def periods(self) -> Complex:
-        """The counterclockwise integral round each hole."""
-        totals = np.zeros(self.chain.curve[-1] + 1, dtype=complex)
-        np.subtract.at(totals, self.curve, self.weights * self.values)
-        return totals[1:]
-
-    def antiderivative(self) -> Layer:
-        """A function with this one, which must have no periods, as its derivative."""
-        chain = self.chain
-        coefficients = (chain.analysis @ self.values[chain.numbers, None])[..., 0]
-        integrated = legint(coefficients, lbnd=-1, axis=1) * chain.half[:, None]
-        within = (legvander(chain.local, ORDER) @ integrated[..., None])[..., 0]
-        values = np.empty(chain.nodes.shape[:2], dtype=complex)
-        for k in range(chain.curve[-1] + 1):
-            own = np.flatnonzero(chain.curve == k)
-            steps = np.diff(within[own], axis=1).ravel()
-            # What is left of the period is rounding; spread it, so that the trace closes.
-            spacing = np.abs(np.diff(chain.local[own], axis=1) * chain.half[own, None]).ravel()
-            steps -= steps.sum() * spacing / spacing.sum()
-            values[own] = (np.cumsum(steps) - steps).reshape(len(own), -1)
-        # The constant on a hole is arbitrary: its Cauchy integral vanishes in the domain.
-        return Layer(chain, values.reshape(-1, 1))
+    def area_weights(self) -> Complex:
+        """Weights that give the area mean of a holomorphic function: ∬ f dA = ∮ f z̄ dz / 2i."""
+        weights = np.conj(self.points - self.points.mean()) * self.weights
+        return np.asarray(weights / weights.sum())
 
 
-def resolve(panels: Panels, function: Integrand, tol: float, chosen: Mask | None = None) -> Trace:
-    """Sample `function` so that its integral along any part of a panel is right to `tol`.
+def quadrature(panels: Panels, function: Integrand, tol: float, first_curve: int = 0) -> Rule:
+    """A rule that integrates `function` on the curves from `first_curve` on.
 
-    `tol` is relative to the domain's size times the function's typical magnitude. Only the
-    curves marked in `chosen` are sampled, if that is given; the values on the others are zero.
+    `tol` is relative to the domain's size times the function's mean magnitude.
     """
+    fresh, parts, scale = panels.curve >= first_curve, [], 0.0
+    while fresh.any():
+        points, weights = _clustered(panels.chain, fresh, _POINTS)
+        more_points, more_weights = _clustered(panels.chain, fresh, _CHECK_POINTS)
+        both = np.hstack([points, more_points])
+        terms = function(both.ravel()).reshape(both.shape) * np.hstack([weights, -more_weights])
+        total, length = np.abs(terms).sum(axis=1) / 2, panels.length[fresh]
+        scale = scale or float(total.sum() / length.sum()) * panels.size
+        rough = np.abs(terms.sum(axis=1)) > np.maximum(tol * scale, _noise(panels) * total)
+        rough &= (length > _SHORTEST * panels.size) & (len(panels) < _MOST_PANELS)
+        curve = np.repeat(panels.curve[fresh][~rough], _POINTS)
+        parts.append((points[~rough].ravel(), weights[~rough].ravel(), curve))
+        fresh[fresh] = rough
+        finer = panels.split(fresh) if fresh.any() else panels
+        panels, fresh = finer, fresh[finer.parents(panels)]
+    return Rule(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def antiderivative(
+    panels: Panels, function: Integrand, centres: Complex, residues: Complex, tol: float
+) -> Layer:
+    """The integral of `function` less its `poles`, which must leave it no periods.
+
+    It is integrated along the boundary, and carried inside by Cauchy's formula. `tol` is as for
+    `quadrature`.
+    """
+    chain, values = _resolve(panels, function, centres, residues, tol)
+    coefficients = (chain.analysis @ values[..., None])[..., 0]
+    integrated = legint(coefficients, axis=1) * chain.half[:, None]
+    all_steps = np.diff((legvander(chain.local, ORDER) @ integrated[..., None])[..., 0], axis=1)
+    trace = []
+    for steps in np.split(all_steps, np.flatnonzero(np.diff(chain.curve)) + 1):
+        # What is left of the period is rounding; spread it, so that the trace closes.
+        steps -= steps.sum() * np.abs(steps) / (np.abs(steps).sum() or 1)
+        trace.append(np.cumsum(steps) - steps.ravel())
+    # The constant on a hole is arbitrary: its Cauchy integral vanishes in the domain.
+    return Layer(chain, np.concatenate(trace)[:, None])
+
+
+def _resolve(
+    panels: Panels, function: Integrand, centres: Complex, residues: Complex, tol: float
+) -> tuple[Chain, Complex]:
+    """A chain that resolves `function` less its poles, and those values: (panels, order)."""
     values = np.zeros((len(panels), ORDER - 1), dtype=complex)
-    fresh = np.ones(len(panels), dtype=bool) if chosen is None else chosen[panels.curve]
+    fresh: Mask = np.ones(len(panels), dtype=bool)
     while True:
         chain = panels.chain
-        z = chain.nodes[fresh].sum(axis=2) + chain.origin
+        z = chain.points.reshape(values.shape)[fresh]
         values[fresh] = function(z.ravel()).reshape(z.shape)
-        closed = values.ravel()[chain.numbers]
-        tail = np.abs(chain.analysis[:, -3:] @ closed[..., None]).max(axis=(1, 2))
-        magnitude = np.abs(closed).max(axis=1)
-        typical = magnitude @ panels.length / (panels.length @ (magnitude > 0) or 1)
+        rest = (values.ravel() - poles(chain.points, centres, residues))[chain.numbers]
+        tail = (chain.analysis[:, -4:] @ rest[..., None])[..., 0]
+        magnitude = np.abs(values).max(axis=1)
+        scale = np.average(magnitude, weights=panels.length) * panels.size
         # Integration divides the last coefficients by about their degree.
-        excess = tail * panels.length / ORDER / (tol * panels.size * typical or 1)
-        rough = (excess > 1) & (tail > _NOISE * magnitude)
-        rough &= panels.length > _SHORTEST * panels.size
+        allowed = np.maximum(tol * scale * ORDER / panels.length, _noise(panels) * magnitude)
+        rough = (np.abs(tail).max(axis=1) > allowed) & (panels.length > _SHORTEST * panels.size)
         if not rough.any() or len(panels) > _MOST_PANELS:
-            return Trace(chain, values.ravel())
-        finer = panels.split(rough)
-        # Panels keep their order, so those that were not cut can be found by their starts.
-        old = np.flatnonzero(np.isin(_keys(finer), _keys(panels)))
-        fresh = np.ones(len(finer), dtype=bool)
-        fresh[old[~rough]] = False
-        kept, values = values[~rough], np.zeros((len(finer), ORDER - 1), dtype=complex)
-        values[~fresh] = kept
-        panels = finer
-
-
-def _keys(panels: Panels) -> Complex:
-    rows = np.ascontiguousarray(np.column_stack([panels.curve, panels.start]))
-    return rows.view(np.dtype((np.void, rows.itemsize * 3))).ravel()
+            return chain, rest
+        # A singular end shows in the signs of the last coefficients: alike, or alternating.
+        at_start, at_end = np.abs(tail @ [1, -1, 1, -1]), np.abs(tail.sum(axis=1))
+        lopsided = rough & (np.maximum(at_start, at_end) > 4 * np.minimum(at_start, at_end))
+        shares = np.where(at_start > at_end, _TOWARDS_END, -_TOWARDS_END)[lopsided]
+        finer = panels.split(rough & ~lopsided, np.flatnonzero(lopsided), shares)
+        parents = finer.parents(panels)
+        panels, values, fresh = finer, values[parents], rough[parents]
 
 
 def probe(functions: Holomorphic, count: int) -> Integrand:
@@ -110,17 +118,33 @@ def probe(functions: Holomorphic, count: int) -> Integrand:
     return lambda z: combined(z)[:, 0]
 
 
-def area_weights(trace: Trace) -> Complex:
-    """Weights that give the area mean of a holomorphic function: ∬ f dA = ∮ f z̄ dz / 2i."""
-    z = trace.chain.flat.sum(axis=1)
-    z -= z @ np.abs(trace.weights) / np.abs(trace.weights).sum()
-    weights = np.conj(z) * trace.weights
-    return np.asarray(weights / weights.sum())
-
-
 def poles(z: Complex, centres: Complex, residues: Real | Complex) -> Complex:
     """Σ residue / (z − centre)."""
     total = np.zeros(len(z), dtype=complex)
     for centre, residue in zip(centres, residues, strict=True):
         total += residue / (z - centre)
     return total
+
+
+def _noise(panels: Panels) -> float:
+    """Relative rounding of an integrand; far from the origin, that of its points dominates."""
+    return _NOISE * (1 + abs(panels.origin) / panels.size / 30)
+
+
+def _clustered(chain: Chain, chosen: Mask, count: int) -> tuple[Complex, Complex]:
+    """Points and weights (panels, count) of a rule along the polynomial through the nodes."""
+    to_points, to_weights = _clustered_matrices(count)
+    offsets = chain.local[chosen] * chain.half[chosen, None]
+    middle = chain.middle[chosen].sum(axis=1, keepdims=True)
+    return middle + offsets @ to_points + chain.origin, offsets @ to_weights
+
+
+@cache
+def _clustered_matrices(count: int) -> tuple[Real, Real]:
+    # Fields are singular only at the ends of panels. With u′ ∝ (1 − t²)², r log r there becomes
+    # t⁵ log t, which Gauss's rule integrates almost to rounding.
+    t, weights = leggauss(count)
+    u, speed = (15 * t - 10 * t**3 + 3 * t**5) / 8, 15 * (1 - t**2) ** 2 / 8
+    analysis = np.linalg.inv(legvander(2 * LOBATTO - 1, ORDER - 1))
+    slopes = legvander(u, ORDER - 2) @ legder(analysis)
+    return (legvander(u, ORDER - 1) @ analysis).T, slopes.T * speed * weights

@@ -68,7 +68,7 @@ def place_nodes(domain: Domain, count: int) -> Nodes:
 
 
 def _share(lengths: Real, least: list[int], total: int) -> list[int]:
-    """Intervals on each side: from `least`, add one where they are longest until there are `total`."""
+    """Intervals on each side: from `least`, add one where they are longest, up to `total`."""
     shares, relative = list(least), (lengths / lengths.sum()).tolist()
 
     def priority(side: int) -> tuple[float, int]:

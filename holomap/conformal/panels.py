@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from holomap.arrays import Complex, Index, Mask, Real
 from holomap.conformal.chain import ORDER, Chain, gap
@@ -120,7 +121,7 @@ class Panels:
             places.append(s[within])
         return np.concatenate(panels), np.concatenate(places)
 
-    def split(self, halve: Mask, panel: Sequence[int] = (), u: Sequence[float] = ()) -> "Panels":
+    def split(self, halve: Mask, panel: ArrayLike = (), u: ArrayLike = ()) -> "Panels":
         """Cut the panels `halve` in two, at a vertex if they hold one, and each `panel` at `u`."""
         owner = np.flatnonzero(halve)
         cuts = self.positions(owner, np.full(len(owner), 0.5))
@@ -138,6 +139,12 @@ class Panels:
         ahead, behind = gap(start, self.start[owner]), gap(start, self.end[owner])
         order = np.lexsort((behind, ahead, owner))
         return replace(self, curve=self.curve[owner[order]], start=start[order]).flattened()
+
+    def parents(self, coarse: "Panels") -> Index:
+        """For each panel, the one of `coarse` that it was cut from."""
+        known = set(zip(coarse.curve.tolist(), *coarse.start.T.tolist(), strict=True))
+        starts = zip(self.curve.tolist(), *self.start.T.tolist(), strict=True)
+        return np.cumsum([start in known for start in starts]) - 1
 
     def flattened(self) -> "Panels":
         """The same, with panels halved until each stays close to its chord."""

@@ -29,7 +29,7 @@ _DENSE, _FEWEST = 1200, 100
 _SEPARATION, _TERMS = 2.0, 40
 # Compression drops pivots below this share of the largest.
 _DROP = 1e-14
-_ROWS_AT_ONCE = 256
+_ROWS_AT_ONCE = 128
 
 
 @dataclass(frozen=True)
@@ -72,6 +72,7 @@ class _System:
         self.chain, self.centres, self.size = chain, centres - chain.origin, size
         self.coarse, self.fine = np.ascontiguousarray(chain.flat.T)
         self.pins = chain.numbers[1:][np.diff(chain.curve) != 0, 0]
+        self.pinned = np.isin(np.arange(len(chain.flat)), self.pins)
         self.active = np.ones(len(chain.flat), dtype=bool)
         self.weights = chain.node_weights / (2j * np.pi)
         self.steps: list[_Step] = []
@@ -94,12 +95,12 @@ class _System:
 
     def _compress(self, cluster: Cluster, own: Index, block: Real) -> tuple[Index, Real]:
         # A strength's column is no Cauchy kernel, so pins stay to the end.
-        free = np.flatnonzero(~np.isin(own, self.pins))
+        free = np.flatnonzero(~self.pinned[own])
         chosen, rest, weights = _skeleton(self._interactions(cluster, own, own[free]))
         if not len(rest):
             return own, block
         dropped = free[rest]
-        kept = np.concatenate([free[chosen], np.setdiff1d(np.arange(len(own)), free)])
+        kept = np.concatenate([free[chosen], np.flatnonzero(self.pinned[own])])
         stand_in = np.vstack([weights, np.zeros((len(kept) - len(chosen), len(dropped)))])
         order, k = np.concatenate([kept, dropped]), len(kept)
         block = block[np.ix_(order, order)]
@@ -116,8 +117,8 @@ class _System:
         radius = _SEPARATION * cluster.radius
         z = ((self.coarse - cluster.centre[0]) + (self.fine - cluster.centre[1])) / radius
         near = z.real**2 + z.imag**2 < 1
-        near[self.correction[free].indices] = True
-        near[self.transposed[free].indices] = True
+        for matrix in (self.correction, self.transposed):
+            near[matrix.indices[_stored(matrix, free)[1]]] = True
         near[self.pins] |= np.abs(self.centres - cluster.centre.sum()) < radius
         near[own] = False
         others = np.flatnonzero(near & self.active)
@@ -129,17 +130,23 @@ class _System:
         )
 
     def _entries(self, rows: Index, columns: Index) -> Real:
-        block = self.correction[rows][:, columns].toarray()
+        block = np.zeros((len(rows), len(columns)))
+        if len(rows) < len(columns):
+            _gather(self.correction, rows, columns, block)
+        else:
+            _gather(self.transposed, columns, rows, block.T)
         coarse, fine, weights = self.coarse[columns], self.fine[columns], self.weights[columns]
         for first in range(0, len(rows), _ROWS_AT_ONCE):
             some = rows[first : first + _ROWS_AT_ONCE, None]
             d = coarse - self.coarse[some]
             d += fine - self.fine[some]
             block[first : first + _ROWS_AT_ONCE] += _quadrature(weights, d)
-        pinned = np.flatnonzero(np.isin(columns, self.pins))
-        centres = self.centres[np.searchsorted(self.pins, columns[pinned])]
-        block[:, pinned] = logarithms(self.coarse[rows] + self.fine[rows], centres, self.size).real
-        return np.asarray(block)
+        pinned = np.flatnonzero(self.pinned[columns])
+        if len(pinned):
+            z = self.coarse[rows] + self.fine[rows]
+            centres = self.centres[np.searchsorted(self.pins, columns[pinned])]
+            block[:, pinned] = logarithms(z, centres, self.size).real
+        return block
 
     def _correction(self, layer: Layer) -> csr_array:
         chain, count = self.chain, len(self.active)
@@ -157,6 +164,23 @@ class _System:
         diagonal = np.arange(count)
         rows = np.append(np.repeat(target, columns.shape[1]), diagonal)
         return csr_array((np.append(exact, jump), (rows, np.append(columns, diagonal))))
+
+
+def _stored(matrix: csr_array, rows: Index) -> tuple[Index, Index]:
+    """For each entry stored in these rows: which of `rows` it is in, and where it is stored."""
+    first, counts = matrix.indptr[rows], matrix.indptr[rows + 1] - matrix.indptr[rows]
+    row = np.repeat(np.arange(len(rows)), counts)
+    return row, np.arange(len(row)) + (first + counts - np.cumsum(counts))[row]
+
+
+def _gather(matrix: csr_array, rows: Index, columns: Index, block: Real) -> None:
+    """Copy a submatrix into `block`. SciPy's indexing would take a quarter of the solve."""
+    place = np.zeros(matrix.shape[1], dtype=np.int32)
+    place[columns] = np.arange(1, len(columns) + 1)
+    row, stored = _stored(matrix, rows)
+    column = place[matrix.indices[stored]]
+    wanted = np.flatnonzero(column)
+    block[row[wanted], column[wanted] - 1] = matrix.data[stored[wanted]]
 
 
 def _quadrature(weights: Complex, d: Complex) -> Real:

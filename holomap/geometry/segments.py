@@ -161,8 +161,9 @@ class Arc(Segment):
         return Arc(self.center, self.u, self.v, self.angle + self.sweep, -self.sweep)
 
     def mapped(self, transform: Affine) -> "Arc":
-        origin = transform(0j)
-        u, v = transform(self.u) - origin, transform(self.v) - origin
+        # Far out, the map's shift rounds away instead of cancelling, so a circle stays circular.
+        origin, far = transform(0j), 2.0**100
+        u, v = ((transform(axis * far) - origin) / far for axis in (self.u, self.v))
         return Arc(transform(self.center), u, v, self.angle, self.sweep)
 
     @cached_property

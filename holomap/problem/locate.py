@@ -56,7 +56,7 @@ def region_spans(domain: Domain, region: Domain) -> tuple[Span, ...]:
         cuts = np.append(_crossings(curve, edge, t, reach), [curve.project(z) for z in touching])
         cuts = np.union1d(_snapped(curve, cuts, reach), curve.breaks)
         probes = curve.point(cuts[:-1, None] + np.diff(cuts)[:, None] * [0.02, 0.5, 0.98])
-        inside = shapely.dwithin(area, shapely.points(as_pairs(probes)), reach).all(axis=1)
+        inside = np.all(shapely.dwithin(area, shapely.points(as_pairs(probes)), reach), axis=1)
         runs = cuts[np.flatnonzero(np.diff(inside, prepend=False, append=False))].reshape(-1, 2)
         if len(runs) > 1 and inside[0] and inside[-1]:
             runs = np.vstack([runs[1:-1], [runs[-1, 0], runs[0, 1] + curve.length]])
@@ -111,7 +111,7 @@ def _crossings(curve: Curve, edge: Curve, edge_samples: Real, reach: float) -> R
     samples = np.append(curve.sample(reach / 10), curve.length)
     z, w = curve.point(samples), edge.point(edge_samples)
     ours, theirs = (shapely.linestrings(as_pairs(np.column_stack([p[:-1], p[1:]]))) for p in (z, w))
-    i, j = shapely.STRtree(theirs).query(ours, predicate="intersects")
+    i, j = shapely.STRtree(np.asarray(theirs)).query(ours, predicate="intersects")
     dz, dw, gap = z[i + 1] - z[i], w[j + 1] - w[j], w[j] - z[i]
     step, edge_step = np.diff(samples)[i], np.diff(edge_samples)[j]
     with np.errstate(all="ignore"):

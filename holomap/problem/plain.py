@@ -51,7 +51,9 @@ def _simpler(value: object) -> object:
 
 
 def _cell_table(value: object) -> object:
-    from holomap.cells import Cell
+    from holomap.cells import Cell, Grid
     from holomap.cells.storage import to_dict
 
+    if isinstance(value, Grid):
+        return {"type": "grid", "widths": [value.w1, value.w2]}
     return to_dict(value) if isinstance(value, Cell) else None

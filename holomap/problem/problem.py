@@ -10,6 +10,7 @@ from holomap.elasticity import Material
 from holomap.errors import InputError
 from holomap.files import PathLike
 from holomap.geometry import Domain
+from holomap.geometry.readers.formats import FORMATS, read_outline
 from holomap.geometry.readers.text import decode, read_bytes
 from holomap.geometry.readers.units import length_unit
 from holomap.problem import examples
@@ -85,7 +86,7 @@ class Problem:
         """
         file = Path(path)
         if os.path.isfile(file):  # noqa: PTH113 (Path.is_file raises on an overlong name)
-            if file.suffix.lower() in (".dxf", ".svg", ".csv"):
+            if file.suffix.lower() in FORMATS:
                 raise InputError(
                     f"{file.name} is an outline, with no supports or loads. Write a problem "
                     f'file in which [domain] has file = "{file.name}".'
@@ -200,8 +201,6 @@ def _read_domain(table: DomainTable | None, folder: Path, units: str) -> _Outlin
         with blaming("domain"):
             outer = table.outer.curve() if table.outer else Domain.rectangle(*table.rectangle).outer  # type: ignore[misc]
             return Domain(outer, holes), ()
-    from holomap.geometry.readers import read_outline
-
     with blaming("domain.file"):
         # A problem written on Windows opens anywhere.
         path = folder / table.file.replace("\\", "/")

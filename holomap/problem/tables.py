@@ -145,7 +145,7 @@ class OptimizerTable(Table):
     """The optimiser."""
 
     method: Annotated[str, choice("auto", "slsqp", "mma")] = "auto"
-    max_iterations: Annotated[int, whole(0)] | None = None
+    max_iterations: Annotated[int, whole(1)] | None = None
     tolerance: Fraction | None = None
 
 

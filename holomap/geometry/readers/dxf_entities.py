@@ -1,0 +1,117 @@
+"""The exact segments of DXF entities."""
+
+from collections.abc import Iterator
+from math import atan, pi, radians
+from typing import Any
+
+from ezdxf.math import Vec3, fit_points_to_cad_cv, open_uniform_knot_vector
+
+from holomap.errors import InputError
+from holomap.geometry.curve import Curve
+from holomap.geometry.readers.drawing import Transform, require_vertices
+from holomap.geometry.readers.splines import bezier_spans
+from holomap.geometry.segments import Arc, Line, Segment
+
+CURVES = ("LINE", "ARC", "CIRCLE", "ELLIPSE", "LWPOLYLINE", "POLYLINE", "SPLINE")
+# An arc that bulges less is a line to within the rounding of its distant centre.
+_STRAIGHT = 1e-7
+# Fitting a spline through points solves a dense system.
+_MAX_FIT_POINTS = 2000
+
+
+def flat(vector: Any) -> complex:
+    """A point or a vector in space, seen from above."""
+    return complex(vector[0], vector[1])
+
+
+def segments(entity: Any) -> Iterator[Segment]:
+    """The segments of one of the `CURVES`, in the coordinates of its block."""
+    kind, dxf = entity.dxftype(), entity.dxf
+    if kind == "LINE":
+        if abs(dxf.end.z - dxf.start.z) > 1e-3 * dxf.start.distance(dxf.end):
+            raise _tilted(entity)
+        yield Line(flat(dxf.start), flat(dxf.end))
+    elif kind == "SPLINE":
+        yield from _spline(entity)
+    elif kind == "ELLIPSE":
+        u = flat(dxf.major_axis)
+        v = 1j * u * dxf.ratio * side(entity)
+        yield Arc(flat(dxf.center), u, v, dxf.start_param, _sweep(dxf.start_param, dxf.end_param))
+    else:
+        # These are drawn in their own axes. Seen from below, as when mirrored, x is reversed.
+        in_space = kind == "POLYLINE" and entity.is_3d_polyline
+        axes = Transform(1 if in_space else side(entity))
+        for segment in _polyline(entity) if "POLYLINE" in kind else _circular(entity):
+            yield segment.mapped(axes)
+
+
+def side(entity: Any) -> int:
+    """1 if the entity's plane faces up, and -1 if it faces down."""
+    normal = Vec3(entity.dxf.extrusion)
+    if not abs(flat(normal)) <= 1e-6 * abs(normal.z):
+        raise _tilted(entity)
+    return -1 if normal.z < 0 else 1
+
+
+def _tilted(entity: Any) -> InputError:
+    return InputError(
+        f"The {entity.dxftype()} on layer {entity.dxf.layer!r} is not parallel to the xy plane. "
+        "Flatten the drawing, or export the face as a 2D sketch."
+    )
+
+
+def _sweep(start: float, end: float) -> float:
+    """From `start` counterclockwise to `end`. Rounding must not turn a full turn into none."""
+    sweep = (end - start) % (2 * pi)
+    return 2 * pi if sweep < 1e-5 and abs(end - start) > pi else sweep
+
+
+def _circular(entity: Any) -> Iterator[Segment]:
+    dxf = entity.dxf
+    whole = entity.dxftype() == "CIRCLE"
+    start, end = (0.0, 2 * pi) if whole else (radians(dxf.start_angle), radians(dxf.end_angle))
+    radius = complex(abs(dxf.radius))
+    yield Arc(flat(dxf.center), radius, 1j * radius, start, _sweep(start, end))
+
+
+def _polyline(entity: Any) -> Iterator[Segment]:
+    require_vertices(len(entity))
+    if entity.dxftype() == "LWPOLYLINE":
+        vertices = [(complex(x, y), float(bulge)) for x, y, bulge in entity.get_points("xyb")]
+    else:
+        vertices = [
+            (flat(vertex.dxf.location), vertex.dxf.bulge)
+            for vertex in entity.vertices
+            if not vertex.dxf.flags & vertex.SPLINE_FRAME_CONTROL_POINT
+        ]
+    following = vertices[1:] + (vertices[:1] if entity.is_closed else [])
+    for (start, bulge), (end, _) in zip(vertices, following, strict=False):
+        if abs(bulge) < _STRAIGHT:
+            yield Line(start, end)
+        else:
+            # The bulge is the tangent of a quarter of the arc's angle.
+            center = (start + end) / 2 + 0.25j * (end - start) * (1 / bulge - bulge)
+            yield Arc(center, start - center, 1j * (start - center), 0.0, 4 * atan(bulge))
+
+
+def _spline(entity: Any) -> Iterator[Segment]:
+    dxf, controls, through = entity.dxf, list(entity.control_points), list(entity.fit_points)
+    require_vertices(len(controls))
+    degree, knots, weights = dxf.degree, list(entity.knots), list(entity.weights)
+    if not controls:
+        if len(through) > _MAX_FIT_POINTS:
+            raise InputError(
+                f"A spline has over {_MAX_FIT_POINTS} fit points and no control points. "
+                "Export it with control points."
+            )
+        if entity.closed:
+            yield from Curve.spline([flat(point) for point in through]).segments
+            return
+        ends = ("start_tangent", "end_tangent")
+        tangents = [dxf.get(end) for end in ends] if all(map(dxf.hasattr, ends)) else None
+        fitted = fit_points_to_cad_cv(through, tangents)
+        controls, weights = list(fitted.control_points), []
+        degree, knots = fitted.degree, list(fitted.knots())
+    if not knots and 0 < degree < len(controls):
+        knots = open_uniform_knot_vector(len(controls), degree + 1)
+    yield from bezier_spans([flat(point) for point in controls], weights, knots, degree)

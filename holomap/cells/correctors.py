@@ -18,15 +18,14 @@ def periodic_numbers(points: Complex) -> Index:
     return np.unique(points.real % 1 + 1j * (points.imag % 1), return_inverse=True)[1]
 
 
-def periodic_nodes(basis: skfem.Basis) -> Index:
-    """The periodic number of each node of a quadratic basis on the unit square."""
+def node_points(basis: skfem.Basis) -> Complex:
+    """The nodes of a quadratic basis, computed so that equal coordinates match to the last bit."""
     vertices = np.array([1, 1j]) @ basis.mesh.p
-    # Twins must match to the last bit, which the mapped coordinates in `basis.doflocs` do not.
     points = np.empty(basis.N, dtype=complex)
     points[basis.nodal_dofs] = vertices
     points[basis.facet_dofs] = vertices[basis.mesh.facets].mean(axis=0)
-    points[basis.interior_dofs] = vertices[basis.mesh.t].mean(axis=0)
-    return periodic_numbers(points)
+    points[basis.interior_dofs] = vertices[basis.mesh.t[::2]].mean(axis=0)
+    return points
 
 
 def shape_gradients(basis: skfem.Basis) -> Real:

@@ -3,11 +3,12 @@
 import numpy as np
 import skfem
 
-from holomap.arrays import Real
+from holomap.arrays import Real, as_pairs
 from holomap.cells.correctors import (
     Assembly,
     element_equations,
     energy,
+    node_points,
     shape_gradients,
     strain_matrices,
 )
@@ -38,8 +39,12 @@ def grid_tensor(w1: float, w2: float, tensor: Real, coarseness: float = 1.0) -> 
     basis = _basis(*_quarter_lines(w1, w2, coarseness), w1, w2)
     matrices = strain_matrices(shape_gradients(basis))
     stiffness, loads = element_equations(matrices, basis.dx, tensor)
-    off_mirror = np.abs(basis.doflocs.T - 0.25) < 0.25 - 1e-14
-    elements = basis.element_dofs.T
+    # Numbering the nodes by diagonals unfolds the L-shaped quarter into a narrow band.
+    points = node_points(basis)
+    column, row = (np.unique(z, return_inverse=True)[1] for z in (points.real, points.imag))
+    order = np.lexsort([row, column - row])
+    elements = np.argsort(order)[basis.element_dofs.T]
+    off_mirror = as_pairs(points[order]) % 0.5 != 0
     stretch = Assembly.of(elements, off_mirror).solve(stiffness, loads[..., :2])
     shear = Assembly.of(elements, off_mirror[:, ::-1]).solve(stiffness, loads[..., 2:])
     strains = np.eye(3) - matrices @ np.concatenate([stretch, shear], axis=-1)[:, None]
@@ -86,4 +91,4 @@ def _graded(first: float, longest: float) -> Real:
     while points[-1] < 1:
         points.append(points[-1] + step)
         step = min(_GROWTH * step, longest)
-    return np.array(points) / points[-1]
+    return np.divide(points, points[-1])

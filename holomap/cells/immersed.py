@@ -18,7 +18,8 @@ from holomap.cells.correctors import (
     Assembly,
     element_equations,
     energy,
-    periodic_nodes,
+    node_points,
+    periodic_numbers,
     strain_matrices,
 )
 from holomap.cells.periodic import Solid, sides
@@ -89,8 +90,8 @@ def _cut_at_grid(start: Complex, end: Complex) -> tuple[Complex, Complex]:
 def _solid_weights(element: Index, local: Complex, step: Complex) -> Real:
     """Weights (elements, 25) with which the Gauss points integrate over the solid alone.
 
-    Each is the integral of a Lagrange polynomial p(x)q(y), which by Green's theorem is ∮ P(x)q(y) dy
-    with P′ = p. P is zero to the left of the element, and constant to its right.
+    Each is the integral of a Lagrange polynomial p(x)q(y), which by Green's theorem is
+    ∮ P(x)q(y) dy with P′ = p. P is zero to the left of the element, and constant to its right.
     """
     lagrange = np.linalg.inv(legendre.legvander(2 * _POINTS - 1, 4))
     p = legendre.legvander(2 * local.real - 1, 5) @ legendre.legint(lagrange, lbnd=-1) / 2
@@ -101,7 +102,7 @@ def _solid_weights(element: Index, local: Complex, step: Complex) -> Real:
     np.add.at(whole, element, _WEIGHTS[:, None] * q.sum(axis=1)[:, None])
     whole = whole.reshape(_ELEMENTS, -1)
     to_the_right = whole.sum(axis=0) - whole.cumsum(axis=0)
-    return np.asarray(within.reshape(-1, 25) + to_the_right.reshape(-1, 25)) / _ELEMENTS**2
+    return np.asarray((within.reshape(-1, 25) + to_the_right.reshape(-1, 25)) / _ELEMENTS**2)
 
 
 def _strain_matrices_at(local: Complex) -> Real:
@@ -119,4 +120,4 @@ def _assembly() -> Assembly:
     n = np.arange(points.shape[1]).reshape(len(lines), -1)
     corners = np.array([n[:-1, :-1], n[1:, :-1], n[1:, 1:], n[:-1, 1:]]).reshape(4, -1)
     basis = skfem.Basis(skfem.MeshQuad(points, corners), skfem.ElementQuad2(), intorder=2)
-    return Assembly.periodic(periodic_nodes(basis)[basis.element_dofs.T])
+    return Assembly.periodic(periodic_numbers(node_points(basis))[basis.element_dofs.T])

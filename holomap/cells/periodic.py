@@ -90,7 +90,7 @@ def thinnest_member(solid: Solid, name: str) -> float:
     central = np.abs(as_pairs(start) - 0.5).max(axis=1) <= 0.5 + COINCIDENT
     ahead, behind = np.sign(end - start), np.sign(before - start)
     reflex = cross(ahead, behind) < 0
-    inside = tiling.buffer(COINCIDENT, join_style="bevel")
+    inside = shapely.buffer(tiling, COINCIDENT, join_style="bevel")
     shapely.prepare(inside)
     thinnest = 1.0
     for k in np.flatnonzero(central):

@@ -12,7 +12,8 @@ from holomap.cells.correctors import (
     Assembly,
     element_equations,
     energy,
-    periodic_nodes,
+    node_points,
+    periodic_numbers,
     shape_gradients,
     strain_matrices,
 )
@@ -53,8 +54,8 @@ class CellSolution:
         cls, basis: skfem.Basis, material: Material, jacobian: Real, thinnest: float
     ) -> "CellSolution":
         """Solve on a periodic mesh of the solid in the unit square."""
-        nodes = periodic_nodes(basis)
-        elements = nodes[basis.element_dofs.T]
+        points = node_points(basis)
+        elements = periodic_numbers(points)[basis.element_dofs.T]
         matrices = strain_matrices(jacobian.T @ shape_gradients(basis))
         equations = element_equations(matrices, basis.dx, material.tensor)
         local = Assembly.periodic(elements).solve(*equations)
@@ -65,7 +66,7 @@ class CellSolution:
         correctors -= np.tensordot(shares, correctors[basis.element_dofs.T], axes=2)
         return cls(
             frozen(energy(strains, basis.dx, material.tensor)),
-            frozen(np.array([1, 1j]) @ basis.doflocs),
+            frozen(points),
             frozen(correctors),
             material,
             basis,
@@ -84,7 +85,7 @@ class CellSolution:
         squares = (strains[..., :, None] * strains[..., None, :]).reshape(-1, 9)
         chunks = np.array_split(squares, 1 + len(squares) // _CHUNK)
         peaks = [(chunk @ self._von_mises_forms.T).max(axis=1, initial=0) for chunk in chunks]
-        return np.sqrt(np.concatenate(peaks)).reshape(strains.shape[:-1])
+        return np.reshape(np.sqrt(np.concatenate(peaks)), strains.shape[:-1])
 
     def element_errors(self) -> Real:
         """Each triangle's share of the tensor's relative error, summed over its eigenstrains.

@@ -99,7 +99,7 @@ def _coefficients(material: Material, min_width: float) -> Real:
         # Swapping the widths swaps the axes.
         values[j, i] = values[i, j, [1, 0, 2, 3]]
     inverse = np.linalg.inv(chebyshev.chebvander(_positions(knots, min_width)[0], count - 1))
-    return frozen(np.einsum("ai,bj,ijk->akb", inverse, inverse, values).copy())
+    return frozen(np.ascontiguousarray(np.einsum("ai,bj,ijk->akb", inverse, inverse, values)))
 
 
 def _positions(widths: Real, min_width: float) -> tuple[Real, Real]:

@@ -1,0 +1,44 @@
+"""The command line. Nothing heavy is imported until a command runs."""
+
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from holomap.cli.console import Console
+from holomap.cli.parser import parse
+from holomap.errors import HolomapError, InputError
+
+__all__ = ["main"]
+
+_FAILED, _BAD_INPUT, _INTERRUPTED = 1, 2, 130
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command. The status is 0 if done, 1 if it failed, 2 for bad input, 130 after Ctrl-C."""
+    options = parse(sys.argv[1:] if argv is None else argv)
+    with Console() as console:
+        try:
+            module, function = options.handler
+            command = getattr(import_module(f"holomap.cli.{module}"), function)
+            command(options, console)
+            console.show_warnings()
+        except (Exception, KeyboardInterrupt) as error:
+            if getattr(options, "debug", False):
+                raise
+            status, message = _explain(error)
+            console.complain(" ".join([message, *getattr(error, "__notes__", ())]))
+            return status
+    return 0
+
+
+def _explain(error: BaseException) -> tuple[int, str]:
+    if isinstance(error, KeyboardInterrupt):
+        return _INTERRUPTED, "Interrupted."
+    if isinstance(error, HolomapError):
+        return _BAD_INPUT if isinstance(error, InputError) else _FAILED, f"Error: {error}"
+    if isinstance(error, MemoryError):
+        return _FAILED, "Error: Out of memory. Raise mesh.size or cell.size."
+    return _FAILED, (
+        f"Error: holomap failed unexpectedly ({type(error).__name__}: {error}). "
+        "Add --debug to see where, and please report it."
+    )

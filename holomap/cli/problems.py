@@ -1,0 +1,71 @@
+"""The commands that solve nothing: check and examples."""
+
+import re
+from argparse import Namespace
+from pathlib import Path
+
+from holomap.cli.console import Console
+from holomap.errors import InputError
+from holomap.files import replacing
+from holomap.problem import Problem
+from holomap.problem import examples as builtin
+from holomap.problem.overrides import parse_setting
+
+_PICTURES = (".png", ".svg", ".pdf")
+_LONGEST_NAME = 60
+
+
+def read_problem(options: Namespace) -> Problem:
+    """The problem that PROBLEM, --set and --solver describe."""
+    overrides = dict(map(parse_setting, options.set))
+    if getattr(options, "solver", None) is not None:
+        overrides["map.solver"] = options.solver
+    return Problem.read(options.problem, overrides)
+
+
+def output_path(options: Namespace, problem: Problem, ending: str) -> Path:
+    """--output, or a name in the working directory made of the problem's and `ending`."""
+    name = re.sub(r"[^\w.-]+", "-", problem.name).strip(".-")[:_LONGEST_NAME]
+    return Path(options.output or f"{name or 'problem'}-{ending}")
+
+
+def check(options: Namespace, console: Console) -> None:
+    """Print and draw a problem as it is understood."""
+    problem = read_problem(options)
+    path = output_path(options, problem, "problem.png")
+    if path.suffix.lower() not in _PICTURES:
+        raise InputError(f"Cannot draw in {path}. End its name in one of {', '.join(_PICTURES)}.")
+
+    from matplotlib.figure import Figure
+
+    from holomap.output import plots
+    from holomap.output.wording import problem_rows
+    from holomap.problem.defaults import settings
+    from holomap.problem.layout import plan_layers
+
+    resolved = settings(problem, problem.cell.build().thinnest)
+    rows = list(problem_rows(problem, resolved, plan_layers(problem)))
+    figure = Figure((10, 8), dpi=150)
+    ax = plots.problem(problem, figure.add_subplot())
+    ax.set(xlabel=f"x ({problem.units})", ylabel=f"y ({problem.units})")
+    with replacing(path) as temporary:
+        figure.savefig(temporary, bbox_inches="tight")
+    console.say(f"{problem.name} is a valid problem.")
+    console.table(rows)
+    console.show_notes(problem.notes)
+    console.say(f"Drawn in {path}")
+
+
+def examples(options: Namespace, console: Console) -> None:
+    """List the examples, or write one to a new file."""
+    if options.name is None:
+        firsts = {name: builtin.text(name).splitlines()[0] for name in builtin.names()}
+        console.table((name, line.lstrip("# ")) for name, line in firsts.items())
+        console.say("holomap run NAME runs one; holomap examples NAME writes it out to edit.")
+        return
+    text, path = builtin.text(options.name), Path(f"{options.name.lower()}.toml")
+    if path.exists() or path.is_symlink():
+        raise InputError(f"{path} exists already. Rename it, or work in another folder.")
+    with replacing(path) as temporary:
+        temporary.write_text(text, encoding="utf-8")
+    console.say(f"Wrote {path}. Edit it, and then: holomap run {path}")

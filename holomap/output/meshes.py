@@ -1,0 +1,88 @@
+"""Meshes, and fields on them, through meshio."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from holomap.arrays import Complex, Index, Real, as_pairs
+from holomap.design import Design
+from holomap.design.response import response
+from holomap.elasticity.solution import von_mises
+from holomap.lattice import Lattice, Verification
+from holomap.lattice.fitted import fitted_mesh
+
+# The older versions of Gmsh's and VTK's formats are the ones that every program reads, and XDMF
+# with its data inline needs no HDF5.
+FITTED: dict[str, dict[str, Any]] = {
+    ".msh": {"file_format": "gmsh22", "binary": False},
+    ".vtk": {"file_format": "vtk42"},
+    ".inp": {"file_format": "abaqus"},
+    ".xdmf": {"file_format": "xdmf", "data_format": "XML"},
+}
+_CELL_TYPES = {3: "triangle", 4: "quad", 6: "triangle6"}
+_MIN_ANGLE = 20.0
+
+
+def write_fitted(lattice: Lattice, path: Path) -> None:
+    """Three-node triangles that follow the part, with a node at each end of a load or support."""
+    loading, suffix = lattice.layout.loading, path.suffix.lower()
+    edge = loading.region.area**0.5 / 60
+    fitted = fitted_mesh(
+        lattice.polygon, loading, edge, _MIN_ANGLE, min(lattice.thinnest, edge) / 3
+    )
+    mesh = _meshio(fitted.points, fitted.cells)
+    if suffix == ".msh":
+        ones = [np.ones(len(fitted.cells), dtype=int)]
+        mesh.cell_data = {"gmsh:physical": ones, "gmsh:geometrical": ones}
+    mesh.write(path, **FITTED[suffix])
+    if suffix == ".inp":
+        # meshio calls every triangle a rigid element.
+        element = b"CPS3" if lattice.design.problem.material.plane == "stress" else b"CPE3"
+        path.write_bytes(path.read_bytes().replace(b"TYPE=R3D3", b"TYPE=" + element))
+
+
+def write_fields(design: Design, path: Path) -> None:
+    """The homogenised model's mesh, with λ, θ, the displacement, density, widths and stress."""
+    solved = response(design)
+    f = design.field(solved.mesh.points)
+    mesh = _meshio(solved.mesh.points, solved.mesh.cells)
+    mesh.point_data = {
+        "scale": np.exp(f.real),
+        "angle": f.imag,
+        "direction": _in_space(as_pairs(np.exp(1j * f.imag))),
+    } | _by_case("displacement", map(_in_space, solved.displacement))
+    on_cells = {"density": solved.density, "local_stress": solved.stress}
+    if solved.widths is not None:
+        on_cells |= {"width_1": solved.widths[0], "width_2": solved.widths[1]}
+    mesh.cell_data = {name: [values] for name, values in on_cells.items()}
+    mesh.write(path, file_format="vtu")
+
+
+def write_solution(verification: Verification, path: Path) -> None:
+    """The mesh that a verification ended on, with the displacement and stress at its nodes."""
+    solution = verification.solution
+    mesh = _meshio(solution.space.nodes, solution.space.element_nodes)
+    mesh.point_data = (
+        _by_case("displacement", map(_in_space, solution.displacements))
+        | _by_case("stress", solution.stresses)
+        | {"von_mises": von_mises(solution.stresses, solution.material).max(axis=0)}
+    )
+    mesh.write(path, file_format="vtu")
+
+
+def _meshio(points: Complex, cells: Index) -> Any:
+    import meshio
+
+    block = _CELL_TYPES[cells.shape[1]], np.ascontiguousarray(cells, dtype=np.int32)
+    return meshio.Mesh(_in_space(as_pairs(points)), [block])
+
+
+def _in_space(vectors: Real) -> Real:
+    return np.pad(vectors, ((0, 0), (0, 1)))
+
+
+def _by_case(name: str, cases: Iterable[Real]) -> dict[str, Real]:
+    """The first load case under `name`, and the others under name_1, name_2, ..."""
+    return {f"{name}_{k}" if k else name: values for k, values in enumerate(cases)}

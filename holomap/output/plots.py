@@ -1,0 +1,131 @@
+"""Plots with matplotlib.
+
+Each function draws on the axes `ax` and returns them. Only when none are given is pyplot used,
+to open a new figure.
+"""
+
+from typing import TYPE_CHECKING, TypeVar
+
+import numpy as np
+import shapely
+
+from holomap.design import Design
+from holomap.errors import InputError
+from holomap.geometry.polygons import pieces
+from holomap.lattice import Lattice, Verification
+from holomap.output import pictures
+from holomap.output.raster import INK, shades
+from holomap.problem import Problem
+from holomap.problem.layout import plan_layers
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.path import Path
+
+__all__ = ["angle", "convergence", "lattice", "problem", "scale", "stress"]
+
+_Result = TypeVar("_Result")
+
+
+def problem(problem: Problem, ax: "Axes | None" = None) -> "Axes":
+    """The outline with its curve numbers, the skin, pads and solid regions, supports and loads."""
+    return _draw(pictures.problem(problem, plan_layers(_checked(problem, Problem))), ax)
+
+
+def lattice(lattice: Lattice, ax: "Axes | None" = None) -> "Axes":
+    """The part at full resolution."""
+    return _draw(pictures.lattice(_checked(lattice, Lattice)), ax)
+
+
+def scale(design: Design, ax: "Axes | None" = None) -> "Axes":
+    """The scale λ of the cells, with a colour bar."""
+    return _draw(pictures.scale(_checked(design, Design)), ax)
+
+
+def angle(design: Design, ax: "Axes | None" = None) -> "Axes":
+    """The angle θ of the cells in degrees, with a colour bar."""
+    return _draw(pictures.angle(_checked(design, Design)), ax)
+
+
+def stress(result: Design | Verification, ax: "Axes | None" = None) -> "Axes":
+    """The von Mises stress, the largest over the load cases, with a colour bar.
+
+    For a verification it is that of the real part. For a design it is the peak within each cell,
+    estimated from the homogenised strain. The colours end at the value that 99% stays under.
+    """
+    return _draw(pictures.stress(_checked(result, Design, Verification)), ax)
+
+
+def convergence(design: Design, ax: "Axes | None" = None) -> "Axes":
+    """The compliance at each analysis, from the uniform lattice to the result."""
+    history = _checked(design, Design).history
+    ax = ax or _new_axes()
+    ax.semilogy(history, color=INK)
+    ax.set(xlabel="evaluation", ylabel="compliance")
+    return ax
+
+
+def _checked(value: _Result, *kinds: type) -> _Result:
+    if not isinstance(value, kinds):
+        wanted = " or a ".join(kind.__name__ for kind in kinds)
+        raise InputError(f"This plot cannot show a {type(value).__name__}. Give it a {wanted}.")
+    return value
+
+
+def _new_axes() -> "Axes":
+    from matplotlib import pyplot
+
+    return pyplot.figure(layout="compressed").add_subplot()
+
+
+def _draw(picture: pictures.Picture, ax: "Axes | None") -> "Axes":
+    from matplotlib.patches import Patch, PathPatch
+
+    ax = ax or _new_axes()
+    if picture.shading:
+        _shade(picture.shading, ax)
+    for patch in picture.patches:
+        edge = INK if patch.outlined else "none"
+        # Unlike add_patch, this does not walk along every segment to find the limits.
+        ax.add_artist(PathPatch(_path(patch.geometry), facecolor=patch.colour, edgecolor=edge))
+    badge = {"boxstyle": "circle,pad=0.25", "facecolor": "white", "edgecolor": INK}
+    for z, text in picture.labels:
+        ax.text(z.real, z.imag, text, ha="center", va="center", size="small", bbox=badge)
+    if picture.legend:
+        keys = [Patch(color=colour, label=label) for label, colour in picture.legend.items()]
+        legend = ax.legend(handles=keys, loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
+        for entry in legend.get_texts():
+            entry.set_parse_math(False)
+    x0, y0, x1, y1 = picture.box.bounds
+    margin = 0.025 * max(x1 - x0, y1 - y0)
+    ax.set(xlim=(x0 - margin, x1 + margin), ylim=(y0 - margin, y1 + margin), aspect="equal")
+    return ax
+
+
+def _shade(shading: pictures.Shading, ax: "Axes") -> None:
+    from matplotlib.colors import ListedColormap, Normalize
+
+    image = ax.imshow(
+        shading.values,
+        cmap=ListedColormap(shades(shading.palette) / 255),
+        norm=Normalize(*shading.limits),
+        origin="upper",
+        extent=shading.frame.extent,
+        interpolation="bilinear",
+        # Blending colours, not values, keeps the jump from 180° to −180° invisible.
+        interpolation_stage="rgba",
+    )
+    if shading.clip is not None:
+        image.set_clip_path(_path(shading.clip), ax.transData)
+    ax.figure.colorbar(image, ax=ax, label=shading.caption)
+
+
+def _path(geometry: shapely.Geometry) -> "Path":
+    from matplotlib.path import Path
+
+    rings = shapely.get_rings(shapely.orient_polygons(pieces(geometry)))
+    xy, ring = shapely.get_coordinates(rings, return_index=True)
+    codes = np.full(len(xy), Path.LINETO)
+    codes[np.diff(ring, prepend=-1) > 0] = Path.MOVETO
+    codes[np.diff(ring, append=len(rings)) > 0] = Path.CLOSEPOLY
+    return Path(xy, codes)

@@ -1,0 +1,134 @@
+"""The part extruded to its thickness: STL and 3MF for printing."""
+
+import logging
+import zipfile
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import shapely
+
+from holomap.arrays import Index, Real, as_pairs, show_point
+from holomap.errors import ComputationError
+from holomap.geometry.polygons import coordinates, pieces
+from holomap.geometry.triangulation import triangulate
+from holomap.lattice import Lattice
+
+logger = logging.getLogger(__name__)
+
+# Vertices lie on a grid of about this pitch, over the part's size. Single precision holds 2**24
+# steps exactly, so a part keeps its place up to some 16 to 32 times its size from the origin.
+_PITCH = 2.0**-20
+_SINGLE = 2**24
+_MOST_WELDS = 8
+
+_3MF_UNITS = {
+    "um": "micron",
+    "mm": "millimeter",
+    "cm": "centimeter",
+    "m": "meter",
+    "in": "inch",
+    "ft": "foot",
+}
+_XML = '<?xml version="1.0" encoding="UTF-8"?>\n'
+_PACKAGE = "http://schemas.openxmlformats.org/package/2006"
+_3MF_INDEX = {
+    "[Content_Types].xml": f'<Types xmlns="{_PACKAGE}/content-types"><Default Extension="rels" '
+    'ContentType="application/vnd.openxmlformats-package.relationships+xml"/>'
+    '<Default Extension="model" '
+    'ContentType="application/vnd.ms-package.3dmanufacturing-3dmodel+xml"/></Types>',
+    "_rels/.rels": f'<Relationships xmlns="{_PACKAGE}/relationships">'
+    '<Relationship Target="/3D/3dmodel.model" Id="rel0" '
+    'Type="http://schemas.microsoft.com/3dmanufacturing/2013/01/3dmodel"/></Relationships>',
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Solid:
+    """A closed surface: `vertices` (n, 3) measured from `origin`, and outward `faces` (m, 3)."""
+
+    origin: complex
+    vertices: Real
+    faces: Index
+
+
+def extrude(polygon: shapely.Polygon, thickness: float) -> Solid:
+    """A prism with exactly two faces at each edge, even after rounding to single precision."""
+    x0, y0, x1, y1 = polygon.bounds
+    pitch = 2.0 ** np.ceil(np.log2(_PITCH * max(x1 - x0, y1 - y0)))
+    far = np.abs(polygon.bounds).max() / pitch > 0.99 * _SINGLE
+    origin = (x0, y0) if far else (0.0, 0.0)
+    section = _on_grid(shapely.transform(polygon, lambda xy: (xy - origin) / pitch))
+    points, cap = triangulate([section])
+    count = len(points)
+    start, end = cap.ravel().astype(np.int64), cap[:, [1, 2, 0]].ravel().astype(np.int64)
+    rim = ~np.isin(start * count + end, end * count + start)
+    a, b = start[rim], end[rim]
+    walls = np.column_stack([a, b, b + count, a, b + count, a + count]).reshape(-1, 3)
+    xy = np.tile(as_pairs(points) * pitch, (2, 1))
+    vertices = np.column_stack([xy, np.repeat([0.0, thickness], count)])
+    return Solid(complex(*origin), vertices, np.concatenate([cap[:, ::-1], cap + count, walls]))
+
+
+def _on_grid(polygon: shapely.Geometry) -> shapely.Geometry:
+    """The polygon with whole coordinates, and with no two sides that touch.
+
+    Four walls would meet where they do, so such a point is welded shut with a tiny square.
+    """
+    rounded = shapely.transform(polygon, np.rint)
+    if rounded.is_valid and rounded.boundary.is_simple:
+        return rounded
+    for attempt in range(1, _MOST_WELDS + 1):
+        snapped = shapely.set_precision(polygon, 1.0)
+        rings = shapely.get_rings(pieces(snapped))
+        z = np.concatenate([coordinates(ring)[:-1] for ring in rings])
+        distinct, counts = np.unique(z, return_counts=True)
+        if len(pieces(snapped)) > 1 and counts.max() == 1:
+            # Rounding has cut a neck thinner than the grid.
+            polygon = polygon.buffer(1, join_style="bevel")
+        elif counts.max() == 1:
+            return snapped
+        else:
+            pinches = shapely.points(as_pairs(distinct[counts > 1]))
+            welds = shapely.buffer(pinches, 2 * attempt, cap_style="square")
+            polygon = shapely.union_all([snapped, *welds])
+    raise ComputationError(
+        "The outline has gaps too fine for a watertight solid. Change cell.size a little."
+    )
+
+
+def write_stl(lattice: Lattice, path: Path) -> None:
+    """Binary STL. The format has no unit, so the header names it."""
+    problem = lattice.design.problem
+    solid = extrude(lattice.polygon, problem.material.thickness)
+    if solid.origin:
+        logger.warning(
+            f"The part lies too far from the origin for the single precision of STL, so in that "
+            f"file the point {show_point(solid.origin)} is moved to the origin."
+        )
+    corners = solid.vertices[solid.faces]
+    normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
+    facets = np.zeros(len(corners), [("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("", "<u2")])
+    facets["normal"] = normals / np.linalg.norm(normals, axis=1, keepdims=True)
+    facets["corners"] = corners
+    header = f"holomap lattice, UNITS={problem.units}".encode().ljust(80)
+    path.write_bytes(header + len(facets).to_bytes(4, "little") + facets.tobytes())
+
+
+def write_3mf(lattice: Lattice, path: Path) -> None:
+    """One mesh object, with its unit and in its place."""
+    problem = lattice.design.problem
+    solid = extrude(lattice.polygon, problem.material.thickness)
+    vertices = (f'<vertex x="{x}" y="{y}" z="{z}"/>' for x, y, z in solid.vertices.tolist())
+    faces = (f'<triangle v1="{a}" v2="{b}" v3="{c}"/>' for a, b, c in solid.faces.tolist())
+    model = (
+        f'<model unit="{_3MF_UNITS[problem.units]}" '
+        'xmlns="http://schemas.microsoft.com/3dmanufacturing/core/2015/02">'
+        '<resources><object id="1" type="model"><mesh>'
+        f"<vertices>{''.join(vertices)}</vertices><triangles>{''.join(faces)}</triangles>"
+        '</mesh></object></resources><build><item objectid="1" '
+        f'transform="1 0 0 0 1 0 0 0 1 {solid.origin.real} {solid.origin.imag} 0"/></build></model>'
+    )
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, text in (_3MF_INDEX | {"3D/3dmodel.model": model}).items():
+            archive.writestr(name, _XML + text)

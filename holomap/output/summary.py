@@ -1,0 +1,72 @@
+"""A result's figures, as plain data for summary.json."""
+
+import json
+from dataclasses import asdict
+from math import isfinite
+from pathlib import Path
+from typing import Any
+
+from holomap import __version__
+from holomap.files import replacing
+from holomap.lattice import Lattice, Verification
+
+Summary = dict[str, Any]
+
+_VERIFIED = (
+    "compliance",
+    "volume_fraction",
+    "error_estimate",
+    "volume",
+    "max_displacement",
+    "max_stress",
+    "stress_99",
+    "unknowns",
+)
+
+
+def summarize(lattice: Lattice, verification: Verification | None = None) -> Summary:
+    """The figures of a run, in JSON's own types. A number that is not finite becomes None."""
+    design = lattice.design
+    warnings = [*design.warnings, *lattice.warnings]
+    summary: Summary = {
+        "name": design.problem.name,
+        "version": __version__,
+        "units": design.problem.units,
+        "compliance": design.compliance,
+        "initial_compliance": design.initial_compliance,
+        "volume_fraction": lattice.volume_fraction,
+        "homogenized_volume_fraction": design.volume_fraction,
+        "cell_size": design.cell_size,
+        "scale": design.scale,
+        "thinnest_member": lattice.thinnest,
+        "voids": len(lattice.polygon.interiors),
+        "phase": [lattice.phase.real, lattice.phase.imag],
+        "chord_tolerance": lattice.tolerance,
+        "changes": dict(lattice.changes),
+        "solver": design.solver,
+        "converged": design.converged,
+        "evaluations": design.evaluations,
+        "seconds": {**design.seconds, "lattice": lattice.seconds, "verify": 0.0},
+        "holes": [asdict(hole) for hole in design.holes],
+    }
+    if verification is not None:
+        summary["verified"] = {name: getattr(verification, name) for name in _VERIFIED}
+        summary["seconds"]["verify"] = verification.seconds
+        warnings += verification.warnings
+    summary |= {"notes": design.notes, "warnings": list(dict.fromkeys(warnings))}
+    return {key: _plain(value) for key, value in summary.items()}
+
+
+def write_summary(summary: Summary, path: Path) -> None:
+    """Write a summary as strict JSON."""
+    with replacing(path) as temporary:
+        temporary.write_text(json.dumps(summary, indent=2, allow_nan=False) + "\n", "ascii")
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    value = value.item() if hasattr(value, "item") else value
+    return None if isinstance(value, float) and not isfinite(value) else value

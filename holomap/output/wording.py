@@ -1,0 +1,114 @@
+"""Problems and results as rows of a label and a text, for the terminal and the report."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from holomap.arrays import show_point
+from holomap.geometry import Domain
+from holomap.output.summary import Summary
+from holomap.problem import Problem
+from holomap.problem.defaults import Settings
+from holomap.problem.layout import SKIN, Layer
+from holomap.problem.places import LOADS, Place
+
+Rows = Iterator[tuple[str, str]]
+
+# Spans of one place that are spelt out.
+_MOST_SPANS = 3
+
+
+def problem_rows(problem: Problem, settings: Settings, layers: tuple[Layer, ...]) -> Rows:
+    """The problem as it was understood, with its defaults filled in."""
+    domain, material, cell, unit = problem.domain, problem.material, problem.cell, problem.units
+    x0, y0, x1, y1 = domain.polygon.bounds
+    holes = count(len(domain.holes), "hole")
+    yield "Domain", f"{x1 - x0:.5g} × {y1 - y0:.5g} {unit}, area {domain.area:.5g}, {holes}"
+    elastic = f"E = {material.young:g}, ν = {material.poisson:g}, plane {material.plane}"
+    yield "Material", f"{elastic}, {material.thickness:g} {unit} thick"
+    kind = f"{cell.type}{', optimised' if cell.optimize else ''}"
+    yield "Cell", f"{kind}, size {settings.cell_size:.4g} {unit}"
+    if problem.grading is None:
+        yield "Cell volume fraction", f"{cell.volume_fraction:.4g}"
+    else:
+        voids = "with" if problem.grading.voids else "without"
+        yield "Grading", f"volume fraction {problem.grading.volume_fraction:.4g}, {voids} voids"
+    low, high = settings.scale
+    yield "Map", f"λ from {low:.4g} to {high:.4g}, {settings.nodes} nodes"
+    if settings.min_member:
+        yield "Least member", f"{settings.min_member:.4g} {unit}"
+    yield "Mesh size", f"{settings.mesh_size:.4g} {unit}"
+    for name, depth in {layer.name: layer.depth for layer in layers}.items():
+        yield "Skin" if name == SKIN else f"Pad at {name}", f"{depth:.4g} {unit} deep"
+    if problem.solid:
+        yield "Solid", count(len(problem.solid), "region")
+    for k, support in enumerate(problem.support):
+        yield f"support.{k}", f"held in {' and '.join(support.fix)} {_where(support, domain)}"
+    for k, load in enumerate(problem.load):
+        kind = next(key for key in LOADS if getattr(load, key) is not None)
+        value = getattr(load, kind)
+        amount = show_point(complex(*value)) if isinstance(value, tuple) else f"{value:g}"
+        text = f"{kind} {amount} {_where(load, domain)}"
+        if len(problem.case_weights) > 1:
+            text += f", in case {load.case} of weight {problem.case_weights[load.case]:g}"
+        yield f"load.{k}", text
+
+
+def result_rows(summary: Summary) -> Rows:
+    """The design and its lattice."""
+    unit, (low, high) = summary["units"], summary["scale"]
+    compliance, initial = summary["compliance"], summary["initial_compliance"]
+    yield "Compliance", f"{compliance:.5g} (homogenised; the uniform lattice has {initial:.5g})"
+    designed = summary["homogenized_volume_fraction"]
+    yield "Volume fraction", f"{summary['volume_fraction']:.3f} (homogenised: {designed:.3f})"
+    if summary["thinnest_member"] is not None:
+        yield "Thinnest member", f"{summary['thinnest_member']:.4g} {unit}"
+    cells = f"cells {low * summary['cell_size']:.3g} to {high * summary['cell_size']:.3g} {unit}"
+    yield "Lattice", f"{count(summary['voids'], 'void')}, {cells} (λ {low:.3g} to {high:.3g})"
+    if summary["changes"]:
+        yield "Mended", ", ".join(f"{kind}: {n}" for kind, n in summary["changes"].items())
+    if holes := summary["holes"]:
+        worst = max(hole["period_residual"] for hole in holes)
+        yield "Seams", f"none: {count(len(holes), 'hole')} closed to {worst:.0e} of a cell"
+    outcome = "converged" if summary["converged"] else "NOT converged"
+    effort = count(summary["evaluations"], "evaluation")
+    yield "Optimiser", f"{outcome} after {effort}, with the {summary['solver']} solver"
+
+
+def verified_rows(summary: Summary) -> Rows:
+    """The analysis of the real part, if there was one."""
+    verified: dict[str, Any] | None = summary.get("verified")
+    if verified is None:
+        return
+    gap = verified["compliance"] / summary["compliance"] - 1
+    yield "Verified compliance", f"{verified['compliance']:.5g} ({gap:+.1%} from the homogenised)"
+    error = verified["error_estimate"]
+    estimate = "not estimated on pixels" if error is None else f"about {error:.2%}"
+    yield "Mesh error", f"{estimate}, with {verified['unknowns']:,} unknowns"
+    unit = summary["units"]
+    yield "Volume", f"{verified['volume']:.5g} {unit}³ ({verified['volume_fraction']:.3f})"
+    yield "Largest displacement", f"{verified['max_displacement']:.4g} {unit}"
+    peak = f"peak {verified['max_stress']:.4g}, which depends on the mesh"
+    yield "Von Mises stress", f"99% is under {verified['stress_99']:.4g} ({peak})"
+
+
+def count(number: int, noun: str) -> str:
+    """Such as "1 hole" or "2 holes"."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def _where(place: Place, domain: Domain) -> str:
+    spans, texts = place.spans(domain), []
+    for span in spans[:_MOST_SPANS]:
+        curve = domain.curves[span.curve]
+        # Rounding to the domain's size keeps 1e-17 from being printed for zero.
+        grain = 10.0 ** (int(f"{domain.size:e}".partition("e")[2]) - 9)
+        start, end = map(show_point, (curve.point([span.start, span.end]) / grain).round() * grain)
+        if span.length == 0:
+            texts.append(f"at {start}")
+        elif start == end:
+            texts.append(f"on all of curve {span.curve}")
+        else:
+            texts.append(f"on curve {span.curve} from {start} to {end}")
+    if len(spans) > _MOST_SPANS:
+        texts.append(f"on {len(spans) - _MOST_SPANS} more")
+    return " and ".join(texts) or "on the whole domain"

@@ -1,0 +1,32 @@
+"""A number that holomap must reproduce."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Check:
+    """`compute()` may lie `above` and `below` `expected` by those shares of it.
+
+    `below` is as large as `above`, unless it is given.
+    """
+
+    name: str
+    expected: float
+    compute: Callable[[], float]
+    above: float
+    below: float | None = None
+
+    @property
+    def allowed(self) -> tuple[float, float]:
+        """The least and the largest relative error that pass."""
+        return -(self.above if self.below is None else self.below), self.above
+
+    def error(self, computed: float) -> float:
+        """The relative error, with its sign."""
+        return (computed - self.expected) / self.expected
+
+    def passes(self, computed: float) -> bool:
+        """Whether a computed value is near enough. NaN is not."""
+        least, most = self.allowed
+        return least <= self.error(computed) <= most

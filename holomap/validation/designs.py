@@ -1,0 +1,74 @@
+"""Optimised designs, against the paper of Li, Zhu and Guo, reference runs and a closed form."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+from functools import cache, partial
+from math import pi
+
+from holomap.design import optimize
+from holomap.problem import Problem, examples
+from holomap.problem.syntax import parse_toml
+from holomap.validation.check import Check
+from holomap.validation.elasticity import X_CELL
+
+# The paper's case 2: the range of λ, and the homogenised compliance.
+_CASE_2 = (
+    ("1/5", 5, 151.31),
+    ("1/4", 4, 151.60),
+    ("1/3", 4, 151.59),
+    ("1/2", 4, 155.43),
+    ("2/3", 4, 162.73),
+    ("1", 4, 179.15),
+)
+_CASE_1, _CASE_1_AT_MOST = 242.67, 240.0
+# The uniform lattices, and the optima of a separate implementation on bilinear meshes.
+_UNIFORM = {"cantilever": 278.93, "cantilever-pad": 2677.5}
+_GENERAL = {"l-beam": 277.8, "cantilever-hole": 179.1}
+# A stiffer optimum is welcome, but one this much stiffer would be a fault in the analysis.
+_TOO_GOOD = 0.1
+
+
+def checks() -> Iterator[Check]:
+    """The paper's cantilevers, then other shapes."""
+    for name, expected in _UNIFORM.items():
+        yield Check(f"Uniform lattice: {name}", expected, partial(_uniform, name), 5e-3)
+    for low, high, expected in _CASE_2:
+        compute = partial(_optimum, "cantilever", scale=(float(Fraction(low)), high))
+        yield Check(f"Paper, case 2: scale {low} to {high}", expected, compute, 5e-3, _TOO_GOOD)
+    compute, above = partial(_optimum, "cantilever-pad"), _CASE_1_AT_MOST / _CASE_1 - 1
+    yield Check("Paper, case 1", _CASE_1, compute, above, _TOO_GOOD)
+    yield from general("cauchy")
+    yield Check("Optimum: wheel, closed form", _wheel(), partial(_optimum, "wheel"), 1e-2)
+
+
+def general(solver: str) -> Iterator[Check]:
+    """A re-entrant corner and a hole, with one of the field solvers."""
+    for name, expected in _GENERAL.items():
+        compute = partial(_optimum, name, solver=solver)
+        yield Check(f"Optimum: {name} ({solver})", expected, compute, 3e-2, _TOO_GOOD)
+
+
+def _wheel() -> float:
+    """Under a torque T each ring a < r < b adds T²(a⁻² − b⁻²)/(4πG): the lattice, and the skin."""
+    torque, rings = 2 * pi, ((0.3, 0.98, X_CELL[2]), (0.98, 1.0, 1 / 2.6))
+    return sum(torque**2 * (a**-2 - b**-2) / (4 * pi * shear) for a, b, shear in rings)
+
+
+def _uniform(name: str) -> float:
+    return _compliances(_example(name))[0]
+
+
+def _optimum(name: str, **map_keys: object) -> float:
+    return _compliances(_example(name, **map_keys))[1]
+
+
+def _example(name: str, **map_keys: object) -> Problem:
+    # Not Problem.read, which would prefer a file of that name in the working directory.
+    problem = Problem(name=name, **parse_toml(examples.text(name), name))
+    return problem.replace({f"map.{key}": value for key, value in map_keys.items()})
+
+
+@cache
+def _compliances(problem: Problem) -> tuple[float, float]:
+    design = optimize(problem)
+    return design.initial_compliance, design.compliance

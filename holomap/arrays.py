@@ -43,7 +43,8 @@ def cross(a: ArrayLike, b: ArrayLike) -> Real:
 
 def show_point(z: complex) -> str:
     """A point as messages print it."""
-    return f"({z.real + 0.0:.6g}, {z.imag + 0.0:.6g})"
+    x, y = (0.0 if abs(part) < 1e-9 * abs(z) else part + 0.0 for part in (z.real, z.imag))
+    return f"({x:.6g}, {y:.6g})"
 
 
 def frozen(array: _Array) -> _Array:

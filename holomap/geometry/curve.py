@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from math import isfinite, radians
+from math import ceil, inf, isfinite, radians
 from numbers import Real as Number
 
 import numpy as np
@@ -61,6 +61,8 @@ class Curve:
         middle = as_points(center, "center")
         if middle.size != 1:
             raise InputError("center: give one point, as (x, y) or a complex number.")
+        if not (isinstance(angle, Number) and isfinite(angle)):
+            raise InputError(f"angle is {angle!r}. Give a number of radians.")
         turn = complex(np.exp(1j * angle))
         return cls((Arc(middle.item(), positive("a", a) * turn, 1j * positive("b", b) * turn),))
 
@@ -132,11 +134,8 @@ class Curve:
 
     def sample(self, tolerance: float) -> Real:
         """Arc lengths of a polygon within `tolerance` of the curve, every vertex among them."""
-        parts = []
-        for start, segment in zip(self.breaks, self.segments, strict=False):
-            count = 1 if isinstance(segment, Line) else _chords(segment, tolerance)
-            parts.append(start + segment.length * np.arange(count) / count)
-        return np.concatenate(parts)
+        pieces = zip(self.breaks, self.segments, strict=False)
+        return np.concatenate([start + _chords(segment, tolerance) for start, segment in pieces])
 
     def project(self, z: complex) -> float:
         """The arc length of the point of the curve nearest to `z`."""
@@ -180,7 +179,7 @@ class Curve:
 
 def positive(name: str, value: float) -> float:
     """`value` as a float, if it is a positive finite number."""
-    if not (isinstance(value, Number) and isfinite(value) and float(value) > 0):
+    if isinstance(value, bool) or not (isinstance(value, Number) and 0 < float(value) < inf):
         raise InputError(f"{name} is {value!r}. Give a positive number.")
     return float(value)
 
@@ -197,10 +196,23 @@ def _distinct(points: ArrayLike, name: str) -> list[complex]:
     return [complex(point) for point in z]
 
 
-def _chords(segment: Segment, tolerance: float) -> int:
-    """How many chords of equal arc length keep within `tolerance`: the sag is κ ds²/8."""
-    s = np.linspace(0, segment.length, 65)
+def _chords(segment: Segment, tolerance: float) -> Real:
+    """Arc lengths at the start of chords that keep within `tolerance`: the sag is κ ds²/8."""
+    if isinstance(segment, Line):
+        return np.zeros(1)
+    s: Real = np.linspace(0, segment.length, 65)
     tangents = segment.tangent(segment.parameter(s))
     turning = np.abs(np.angle(tangents[1:] / tangents[:-1]))
     count = segment.length * np.sqrt(turning.max() / s[1] / (8 * tolerance))
-    return int(np.ceil(max(count, turning.sum() / radians(45), 1)))
+    s = np.linspace(0, segment.length, 1 + ceil(max(count, turning.sum() / radians(45), 1)))
+    # That is the mean curvature over a 64th, which misses a sharp tip. Halve the chords there.
+    for _ in range(0 if isinstance(segment, Arc) and segment.is_circular else 8):
+        middles = (s[:-1] + s[1:]) / 2
+        z = segment.point(segment.parameter(np.concatenate([s, middles])))
+        ends = z[: len(s)]
+        loose = np.abs(z[len(s) :] - (ends[:-1] + ends[1:]) / 2) > 1.1 * tolerance
+        # Where most fail, the tolerance is below the rounding of the coordinates.
+        if not loose.any() or loose.sum() > 1000:
+            break
+        s = np.union1d(s, middles[loose])
+    return s[:-1]

@@ -33,7 +33,7 @@ class Domain:
     holes: tuple[Curve, ...]
 
     def __init__(self, outer: Curve, holes: Iterable[Curve] = ()) -> None:
-        holes = (holes,) if isinstance(holes, Curve) else tuple(holes)
+        holes = tuple(holes) if isinstance(holes, Iterable) else (holes,)
         if not all(isinstance(curve, Curve) for curve in (outer, *holes)):
             raise InputError("A Domain is made of curves. Use Curve.polygon, Curve.circle, ...")
         require_within("holes", len(holes), "holes in the domain", "Leave the smallest out")

@@ -12,7 +12,8 @@ from math import comb, pi
 
 import numpy as np
 
-from holomap.arrays import Complex, Real, cross
+from holomap.arrays import Complex, Real, cross, show_point
+from holomap.errors import InputError
 
 Affine = Callable[[complex], complex]
 
@@ -138,6 +139,11 @@ class Arc(Segment):
         """The circular arc through three points; a line, if they lie on one in that order."""
         a, b = middle - start, end - middle
         if abs(cross(a, b)) <= 1e-8 * abs(a) * abs(b):
+            if (b * a.conjugate()).real < 0:
+                raise InputError(
+                    f"No arc runs from {show_point(start)} through {show_point(middle)} to "
+                    f"{show_point(end)}. Put the middle point between the other two."
+                )
             return Line(start, end)
         # The chords turn by half of what the arc does.
         sweep = 2 * float(np.angle(b / a))
@@ -182,14 +188,22 @@ class Bezier(Segment):
     weights: tuple[float, ...] | None = None
 
     def point(self, t: Real) -> Complex:
-        numerator, denominator = self._homogeneous
-        return np.asarray(_bernstein(numerator, t) / _bernstein(denominator, t))
+        if self.weights is None:
+            return _bernstein(np.array(self.controls, dtype=complex), t)
+        weights = np.array(self.weights, dtype=complex)
+        return _bernstein(weights * self.controls, t) / _bernstein(weights, t)
 
     def derivative(self, t: Real) -> Complex:
-        numerator, denominator = self._homogeneous
-        rate = _bernstein(np.diff(numerator), t)
-        rate = rate - self.point(t) * _bernstein(np.diff(denominator), t)
-        return np.asarray((len(numerator) - 1) * rate / _bernstein(denominator, t))
+        degree = len(self.controls) - 1
+        # Measured from the first point, so that a curve far from the origin loses no digits.
+        offsets = np.array(self.controls, dtype=complex) - self.controls[0]
+        if self.weights is None:
+            return _bernstein(degree * np.diff(offsets), t)
+        weights = np.array(self.weights, dtype=complex)
+        numerator, denominator = _bernstein(weights * offsets, t), _bernstein(weights, t)
+        rate = _bernstein(np.diff(weights * offsets), t)
+        rate = rate - numerator / denominator * _bernstein(np.diff(weights), t)
+        return np.asarray(degree * rate / denominator)
 
     def reversed(self) -> "Bezier":
         return Bezier(self.controls[::-1], self.weights and self.weights[::-1])
@@ -197,13 +211,12 @@ class Bezier(Segment):
     def mapped(self, transform: Affine) -> "Bezier":
         return Bezier(tuple(map(transform, self.controls)), self.weights)
 
-    @cached_property
-    def _homogeneous(self) -> tuple[Complex, Complex]:
-        weights = np.array(self.weights or [1.0] * len(self.controls), dtype=complex)
-        return np.array(self.controls) * weights, weights
-
 
 def _bernstein(coefficients: Complex, t: Real) -> Complex:
-    n = len(coefficients) - 1
-    terms = (c * comb(n, k) * t**k * (1 - t) ** (n - k) for k, c in enumerate(coefficients))
-    return np.asarray(sum(terms))
+    """The sum of c_k C(n, k) t^k (1 - t)^(n - k), by Horner's rule in 1 - t."""
+    n, rest = len(coefficients) - 1, 1 - t
+    total, power = np.full(np.shape(t), coefficients[0]), t
+    for k in range(1, n + 1):
+        total = total * rest + coefficients[k] * comb(n, k) * power
+        power = power * t
+    return np.asarray(total)

@@ -5,14 +5,16 @@ from dataclasses import replace
 import numpy as np
 
 from holomap.arrays import Complex, Real
+from holomap.design.alignment import aligned_maps
 from holomap.design.job import Candidate, Job
 from holomap.design.maps import Map
 from holomap.design.optimizers import slsqp
-from holomap.elasticity.rotation import rotate
 from holomap.errors import InputError
 
 # Starts are compared after a rough optimisation.
 _TOLERANCE, _ITERATIONS = 3e-4, 40
+# A start this far above the best ln(compliance) so far is not followed.
+_HOPELESS = 0.35
 # A winding must gain this much in ln(compliance) to be chosen over none.
 _WORTH_WINDING = 0.01
 # Up to this many holes, a winding round each is tried in turn.
@@ -24,15 +26,19 @@ def search(job: Job, tensor: Real) -> Map:
     job.stage = "starts"
     stress = _isotropic_stress(job)
     best, best_value = None, np.inf
-    for number, winding in enumerate(_windings(job, stress)):
+    for winding in _windings(job, stress):
         base = job.maps.closed(replace(job.maps.uniform(), winding=winding))
         if base is None:
             continue
-        for start, stiffening in _starts(job, tensor, stress, base, thorough=number == 0):
-            found, value = _descend(job, tensor, start, stiffening)
-            value += _WORTH_WINDING * any(winding)
-            if found is not None and value < best_value:
-                best, best_value = found, value
+        handicap = _WORTH_WINDING * any(winding)
+        for start, value in _starts(job, tensor, stress, base):
+            if value > best_value + _HOPELESS:
+                continue
+            program = job.program(job.objective(job.coarse, tensor, start), start)
+            outcome = slsqp(program, start.x, _TOLERANCE, _ITERATIONS)
+            found = job.maps.closed(start.moved(outcome.x))
+            if found is not None and outcome.value + handicap < best_value:
+                best, best_value = found, outcome.value + handicap
                 job.best = Candidate(best, job.cell)
     if best is None:
         low, high = job.maps.scale
@@ -44,16 +50,6 @@ def search(job: Job, tensor: Real) -> Map:
     return best
 
 
-def _descend(job: Job, tensor: Real, start: Map, stiffening: float) -> tuple[Map | None, float]:
-    """Optimise, first with some of the tensor's isotropic mean mixed in to flatten the valleys."""
-    mean = rotate(tensor, np.arange(4) * np.pi / 4).mean(axis=0)
-    for share in (stiffening, 0.0) if stiffening else (0.0,):
-        objective = job.objective(job.coarse, tensor + share * mean, start)
-        outcome = slsqp(job.program(objective, start), start.x, _TOLERANCE, _ITERATIONS)
-        start = start.moved(outcome.x)
-    return job.maps.closed(start), outcome.value
-
-
 def _isotropic_stress(job: Job) -> Real:
     """σ ⊗ σ dA at the coarse points, summed over the load cases, in an isotropic lattice."""
     structure = job.coarse.structure
@@ -62,21 +58,13 @@ def _isotropic_stress(job: Job) -> Real:
     return np.asarray(-tensor @ sensitivity @ tensor)
 
 
-def _starts(
-    job: Job, tensor: Real, stress: Real, base: Map, thorough: bool
-) -> list[tuple[Map, float]]:
-    """Maps to start from, each with its stiffening. They turn with the problem."""
-    angles = job.coarse.sampler.angles(base.x, base.winding)
-    # The complementary energy is a trigonometric polynomial in the mean angle, of degree 2 in 2θ.
-    trials = np.arange(5) * np.pi / 5
-    energy = [np.vdot(np.linalg.inv(rotate(tensor, angles + a)), stress) for a in trials]
-    mean = np.pi / 720 * np.argmin(np.fft.irfft(np.fft.rfft(energy), 720))
-    square = np.allclose(rotate(tensor, np.pi / 2), tensor, atol=1e-3 * tensor.max())
-    step = np.pi / (6 if square else 4)
-    offsets = [(0.0, 0.5)]
-    if thorough:
-        offsets += [(0.0, 0.0), (step, 0.1), (-step, 0.1)] + [(2 * step, 0.1)] * (not square)
-    return [(base.moved(np.append(base.x[:-1], mean + a)), share) for a, share in offsets]
+def _starts(job: Job, tensor: Real, stress: Real, base: Map) -> list[tuple[Map, float]]:
+    """The two best aligned maps and the two stiffest, each with its objective, stiffest first."""
+    starts = aligned_maps(job.maps, job.coarse, tensor, stress, base)
+    objective = job.objective(job.coarse, tensor, base)
+    values = [objective(start.x)[0] for start in starts]
+    order = np.argsort(values, kind="stable")
+    return [(starts[k], values[k]) for rank, k in enumerate(order) if rank < 2 or k < 2]
 
 
 def _windings(job: Job, stress: Real) -> list[tuple[int, ...]]:

@@ -10,22 +10,12 @@ def waves(angle: Real) -> tuple[Real, ...]:
     t0 = 2 * angle
     t1 = np.cos(t0)
     t2 = np.sin(t0)
-    return (
-        t1,
-        t2,
-        2 * t1**2 - 1,
-        2 * t1 * t2,
-    )
+    return (t1, t2, 2 * t1**2 - 1, 2 * t1 * t2)
 
 
 def wave_rates(cos2: Real, sin2: Real, cos4: Real, sin4: Real) -> tuple[Real, ...]:
     """The derivatives of the four waves with respect to θ."""
-    return (
-        -2 * sin2,
-        2 * cos2,
-        -4 * sin4,
-        4 * cos4,
-    )
+    return (-2 * sin2, 2 * cos2, -4 * sin4, 4 * cos4)
 
 
 def rotated_tensor(
@@ -82,14 +72,4 @@ def strain_rotation(one: Real, cos2: Real, sin2: Real) -> tuple[Real, ...]:
     t1 = (1 / 2) * one + t0
     t2 = (1 / 2) * one - t0
     t3 = (1 / 2) * sin2
-    return (
-        t1,
-        t2,
-        t3,
-        t2,
-        t1,
-        -t3,
-        -sin2,
-        sin2,
-        cos2,
-    )
+    return (t1, t2, t3, t2, t1, -t3, -sin2, sin2, cos2)

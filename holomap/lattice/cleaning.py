@@ -7,11 +7,11 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from holomap.arrays import as_pairs
+from holomap.arrays import Complex, Mask, as_pairs
 from holomap.errors import ComputationError
 from holomap.geometry.meshing import overhanging
 from holomap.geometry.necks import necks
-from holomap.geometry.polygons import Shapes, coordinates, pieces
+from holomap.geometry.polygons import Shapes, pieces
 from holomap.lattice.stubs import stubs
 from holomap.problem.layout import Layout
 
@@ -38,19 +38,18 @@ class Cleaner:
         shapely.prepare(region)
         clipped = ~shapely.contains_properly(region, voids)
         visible[clipped] = shapely.intersection(voids[clipped], region)
-        # Four times area over perimeter is the diameter of a round hole, and the side of a square.
-        small = 4 * shapely.area(visible) <= self.pinhole * shapely.length(visible)
+        small = self._is_pinhole(visible)
         changes["pinholes filled"] += int((small & (shapely.area(visible) > 0)).sum())
         parts = pieces(shapely.difference(region, shapely.multipolygons(voids[~small])))
         changes["islands removed"] += len(parts) - 1
-        return self._loaded(parts)
+        return self._attached(self._tidy(parts))
 
     def mend(self, part: shapely.Polygon, changes: Counter[str]) -> shapely.Polygon:
         """The part without its stubs, and with its slivers thickened."""
         anchors = shapely.union_all([self._solid, *self._held])
         dead = stubs(part, anchors)
         changes["stubs removed"] += len(dead)
-        part = _largest(shapely.difference(part, shapely.multipolygons(dead)))
+        part = self._tidy(shapely.difference(part, shapely.multipolygons(dead)))
         for _ in range(12):
             ends = necks(part, self.member)
             edge = self.layout.outline.polygon.boundary
@@ -61,13 +60,34 @@ class Cleaner:
             ends, on_edge = ends[~on_edge.all(axis=1)], on_edge[~on_edge.all(axis=1)]
             if not len(ends):
                 break
-            patches = pieces(shapely.union_all(self._patches(part, ends, on_edge)))
+            patches = pieces(shapely.union_all(self._patches(ends, on_edge)))
             changes["slivers thickened"] += len(patches)
-            voids = pieces(shapely.difference(self._frame, shapely.union_all([part, *patches])))
-            part = self.cut(voids, Counter())
+            inside = shapely.intersection(
+                shapely.multipolygons(patches), self.layout.outline.polygon
+            )
+            rings = shapely.get_rings(
+                self._tidy(shapely.union(part, shapely.multipolygons(pieces(inside))))
+            )
+            part = shapely.Polygon(
+                rings[0], rings[1:][~self._is_pinhole(shapely.polygons(rings[1:]))].tolist()
+            )
         return part
 
-    def _patches(self, part: shapely.Polygon, ends: np.ndarray, on_edge: np.ndarray) -> Shapes:
+    def _is_pinhole(self, voids: Shapes) -> Mask:
+        # Four times area over perimeter is the diameter of a round hole, and the side of a square.
+        small = 4 * shapely.area(voids) <= self.pinhole * shapely.length(voids)
+        # A bore of the domain itself stays, however small.
+        return np.asarray(small & ~shapely.intersects(voids, self._bores))
+
+    def _tidy(self, geometry: shapely.Geometry | Shapes) -> shapely.Polygon:
+        """The largest piece, without the vertices and spikes that rounding leaves in an overlay."""
+        return _largest(
+            shapely.simplify(
+                _largest(geometry), self.layout.loading.slack / 10, preserve_topology=False
+            )
+        )
+
+    def _patches(self, ends: Complex, on_edge: Mask) -> Shapes:
         """Material that brings necks up to size: a band along the boundary, and discs elsewhere."""
         width, region = _OVERSHOOT * self.member, self.layout.outline.polygon
         inner = ends[~on_edge.any(axis=1)]
@@ -76,10 +96,8 @@ class Cleaner:
         runs = shapely.intersection(feet, region.boundary)
         return np.concatenate([discs, shapely.buffer(runs, width, quad_segs=4)])
 
-    def _loaded(self, parts: Shapes) -> shapely.Polygon:
+    def _attached(self, main: shapely.Polygon) -> shapely.Polygon:
         loading = self.layout.loading
-        parts = parts[np.argsort(-shapely.area(parts))]
-        main: shapely.Polygon = parts[0]
         for contact in (*loading.loads, *loading.supports):
             if not shapely.dwithin(contact.shape, main, loading.slack):
                 x, y = as_pairs(contact.path[len(contact.path) // 2])
@@ -99,8 +117,10 @@ class Cleaner:
         return [support.shape.buffer(loading.slack, quad_segs=1) for support in loading.supports]
 
     @cached_property
-    def _frame(self) -> shapely.Geometry:
-        return self.layout.outline.polygon.buffer(self.layout.loading.slack, join_style="mitre")
+    def _bores(self) -> shapely.Geometry:
+        """A point in each hole of the domain."""
+        rings = self.layout.outline.polygon.interiors
+        return shapely.MultiPoint([shapely.Polygon(ring).representative_point() for ring in rings])
 
 
 def _trimmed(voids: Shapes, solid: shapely.Geometry) -> Shapes:
@@ -111,7 +131,7 @@ def _trimmed(voids: Shapes, solid: shapely.Geometry) -> Shapes:
     return np.concatenate([voids[~touched], pieces(rest)])
 
 
-def _largest(geometry: shapely.Geometry) -> shapely.Polygon:
+def _largest(geometry: shapely.Geometry | Shapes) -> shapely.Polygon:
     parts = pieces(geometry)
     largest: shapely.Polygon = parts[np.argmax(shapely.area(parts))]
     return largest

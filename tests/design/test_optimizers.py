@@ -56,7 +56,10 @@ def test_mma_takes_thirty_thousand_variables_with_an_equality():
         np.full(len(force), 0.01),
         np.ones(len(force)),
         equalities=lambda x: (np.array([x[0] - x[1]]), np.array([[1.0, -1.0]])),
-        inequalities=lambda x: (np.array([x.mean() / 0.3 - 1]), np.full((1, len(x)), 1 / 0.3 / len(x))),
+        inequalities=lambda x: (
+            np.array([x.mean() / 0.3 - 1]),
+            np.full((1, len(x)), 1 / 0.3 / len(x)),
+        ),
     )
     found = mma(program, np.full(len(force), 0.3), 1e-9, 100).x
     shares = np.concatenate([[2, 2], force[2:]])

@@ -111,7 +111,9 @@ def test_the_matrix_is_the_weak_form(solid):
 
     basis = skfem.Basis(space.topology, skfem.ElementVector(space.element), intorder=2)
     every = np.broadcast_to(tensors, (*basis.dx.shape, 3, 3))
-    form = skfem.BilinearForm(lambda u, v, _: np.einsum("ieq,eqij,jeq->eq", voigt(u), every, voigt(v)))
+    form = skfem.BilinearForm(
+        lambda u, v, _: np.einsum("ieq,eqij,jeq->eq", voigt(u), every, voigt(v))
+    )
     residual = form.assemble(basis) @ displacement.ravel() - model.forces.ravel()
     assert np.abs(residual[displacement.ravel() != 0]).max() < 1e-10
 

@@ -205,14 +205,14 @@ def _chords(segment: Segment, tolerance: float) -> Real:
     turning = np.abs(np.angle(tangents[1:] / tangents[:-1]))
     count = segment.length * np.sqrt(turning.max() / s[1] / (8 * tolerance))
     s = np.linspace(0, segment.length, 1 + ceil(max(count, turning.sum() / radians(45), 1)))
+    starts, step = s[:-1], s[1]
+    if isinstance(segment, Arc) and segment.is_circular:
+        return starts
     # That is the mean curvature over a 64th, which misses a sharp tip. Halve the chords there.
-    for _ in range(0 if isinstance(segment, Arc) and segment.is_circular else 8):
-        middles = (s[:-1] + s[1:]) / 2
-        z = segment.point(segment.parameter(np.concatenate([s, middles])))
-        ends = z[: len(s)]
-        loose = np.abs(z[len(s) :] - (ends[:-1] + ends[1:]) / 2) > 1.1 * tolerance
-        # Where most fail, the tolerance is below the rounding of the coordinates.
-        if not loose.any() or loose.sum() > 1000:
-            break
-        s = np.union1d(s, middles[loose])
-    return s[:-1]
+    suspects = starts
+    while 0 < len(suspects) < 10_000 and step > tolerance:
+        z = segment.point(segment.parameter(suspects[:, None] + step * np.array([0, 0.5, 1])))
+        loose = suspects[np.abs(z @ [-0.5, 1, -0.5]) > 1.1 * tolerance]
+        step /= 2
+        starts, suspects = np.append(starts, loose + step), np.append(loose, loose + step)
+    return np.sort(starts)

@@ -42,6 +42,8 @@ class Domain:
         object.__setattr__(self, "outer", outer if outer.area > 0 else outer.reversed())
         object.__setattr__(self, "holes", tuple(c if c.area < 0 else c.reversed() for c in holes))
         _ = self.polygon  # Building it checks the curves against each other.
+        if not self.area > _TOUCH * self.size**2:
+            raise InputError("The outline is a sliver with no area. Check its coordinates.")
 
     @classmethod
     def rectangle(cls, width: float, height: float) -> "Domain":
@@ -89,7 +91,7 @@ class Domain:
 
     @cached_property
     def rectangle_corners(self) -> tuple[complex, complex, complex, complex] | None:
-        """The four corners, counterclockwise, if this is a rectangle (at any angle) with no hole."""
+        """The corners, counterclockwise, if this is a rectangle (at any angle) with no hole."""
         turns = self.outer.turns
         square = np.abs(turns - np.pi / 2) < 1e-12
         straight = all(isinstance(segment, Line) for segment in self.outer.segments)
@@ -106,9 +108,14 @@ class Domain:
     @cached_property
     def polygon(self) -> shapely.Polygon:
         """A shapely polygon within 1e-5 × `size` of the domain."""
+        # A hole far larger than the domain is a mistake, and must not cost time to find.
+        sizes = [
+            max(self.size, float(np.abs(np.diff(c.point(c.length * np.arange(5) / 5))).max()))
+            for c in self.curves
+        ]
         # Chords can cross where the curves only come close, so a near miss gets a closer look.
         for tolerance in (CHORD, CHORD / 100, _TOUCH / 4):
-            rings = [_ring(curve, tolerance * self.size) for curve in self.curves]
+            rings = [_ring(c, tolerance * size) for c, size in zip(self.curves, sizes, strict=True)]
             fault = _find_fault(rings, 4 * tolerance * self.size)
             if fault is None:
                 return shapely.Polygon(rings[0], rings[1:])
@@ -128,7 +135,6 @@ class Domain:
 
 
 def _ring(curve: Curve, tolerance: float) -> shapely.LinearRing:
-    # A curve far larger than the domain is a mistake, and must not cost memory to find.
     points = curve.point(curve.sample(max(tolerance, 1e-11 * curve.length)))
     if len(points) < 3:
         points = curve.point(

@@ -56,6 +56,7 @@ def test_curves_may_come_very_close_at_any_scale(scale):
         (SQUARE, [circle(1 + 2j, 0.5), circle(2 + 2j, 0.5)], r"hole 1 and hole 2, at \(1.5, "),
         (SQUARE, [circle(2 + 2j, 0.5), circle(2 + 2j, 1)], "Hole 1, .* inside hole 2"),
         (SQUARE, [[0, 1, 1j]], "made of curves"),
+        (hm.Curve.polygon([0, 1, 1e-12j + 0.5]), [], "sliver"),
         (SQUARE, None, "made of curves"),
         (SQUARE, [circle(2 + 2j, 1)] * 501, "HOLOMAP_MAX_HOLES"),
     ],

@@ -8,6 +8,7 @@ import numpy as np
 from holomap.arrays import show_point
 from holomap.errors import InputError
 from holomap.geometry import Domain, Span
+from holomap.geometry.readers.text import folded
 from holomap.limits import require_within
 from holomap.problem.locate import REACH, span_samples
 from holomap.problem.places import LOADS, PLACES, Load, Place, Support
@@ -46,7 +47,13 @@ def check(tables: Tables, domain: Domain) -> None:
 def case_weights(loads: Sequence[Load]) -> dict[str, float]:
     """The weight of each load case, in order of appearance: 1 unless one of its loads says."""
     given: dict[str, float] = {}
+    spellings: dict[str, str] = {}
     for k, load in enumerate(loads):
+        if (earlier := spellings.setdefault(folded(load.case), load.case)) != load.case:
+            raise InputError(
+                f'load.{k}.case is "{load.case}", and an earlier load has "{earlier}". Spell them '
+                "alike to apply the loads together, or give them clearly different names."
+            )
         if load.weight is not None and given.setdefault(load.case, load.weight) != load.weight:
             raise InputError(
                 f"load.{k}.weight is {load.weight:g}, but an earlier load gives the case "

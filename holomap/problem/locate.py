@@ -43,7 +43,7 @@ def region_spans(domain: Domain, region: Domain) -> tuple[Span, ...]:
     """The parts of the boundary that lie inside `region` or on its edge."""
     reach = REACH * domain.size
     edge = region.outer
-    t = np.append(edge.sample(max(reach / 10, 1e-9 * edge.length)), edge.length)
+    t = np.append(edge.sample(max(reach / 10, 1e-7 * edge.length)), edge.length)
     area = shapely.Polygon(as_pairs(edge.point(t[:-1])))
     shapely.prepare(area)
     rings = shapely.get_rings(domain.polygon)

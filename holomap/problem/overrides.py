@@ -1,6 +1,7 @@
 """Changing single keys of a problem, and reading such changes from a command line."""
 
 from collections.abc import Mapping
+from datetime import date, time
 from typing import Any
 
 from holomap.errors import InputError
@@ -123,7 +124,7 @@ def _value(key: str, text: str) -> Any:
                 "quotes round any text inside brackets."
             ) from None
         return _bare(text)
-    return value
+    return text if isinstance(value, date | time) else value
 
 
 def _bare(word: str) -> object:

@@ -1,6 +1,5 @@
 """The problem: everything that defines a job, validated once."""
 
-import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -11,7 +10,7 @@ from holomap.errors import InputError
 from holomap.files import PathLike
 from holomap.geometry import Domain
 from holomap.geometry.readers.formats import FORMATS, read_outline
-from holomap.geometry.readers.text import decode, read_bytes
+from holomap.geometry.readers.text import as_path, decode, is_file, read_bytes
 from holomap.geometry.readers.units import length_unit
 from holomap.problem import examples
 from holomap.problem.checks import blaming, case_weights, check
@@ -84,8 +83,8 @@ class Problem:
 
         `overrides` are applied before the problem is validated; see `replace`.
         """
-        file = Path(path)
-        if os.path.isfile(file):  # noqa: PTH113 (Path.is_file raises on an overlong name)
+        file = as_path(path)
+        if is_file(file):
             if file.suffix.lower() in FORMATS:
                 raise InputError(
                     f"{file.name} is an outline, with no supports or loads. Write a problem "
@@ -185,7 +184,7 @@ def _changed(source: dict[str, Any], overrides: Mapping[str, Any], folder: Path)
     domain = changed.get("domain")
     file = domain.get("file") if isinstance(domain, dict) else None
     if isinstance(file, str) and {"domain", "domain.file"} & set(overrides):
-        beside, here = (os.path.isfile(start / file) for start in (folder, Path()))  # noqa: PTH113
+        beside, here = (is_file(start / file) for start in (folder, Path()))
         if here and not beside:
             changed["domain"]["file"] = str(Path(file).absolute())
     return changed
@@ -211,11 +210,11 @@ def _read_domain(table: DomainTable | None, folder: Path, units: str) -> _Outlin
 def _settled(cell: CellTable) -> CellTable:
     """The table with the defaults that depend on its other keys."""
     drawn, given = cell.given(CELL_GEOMETRY), cell.model_fields_set
+    with blaming(f"cell.{drawn or 'volume_fraction'}"):
+        volume = float(cell.build().volume_fraction)
     if drawn is None:
         free = cell.type == "components" and "optimize" not in given
         return cell.model_copy(update={"optimize": True}) if free else cell
-    with blaming(f"cell.{drawn}"):
-        volume = float(cell.build().volume_fraction)
     if "volume_fraction" in given and cell.optimize:
         return cell
     if "volume_fraction" in given and abs(volume - cell.volume_fraction) > _VOLUME_SLACK:

@@ -21,7 +21,7 @@ from holomap.geometry.readers.drawing import (
     require_shallow,
 )
 from holomap.geometry.readers.dxf_entities import CURVES, flat, segments, side
-from holomap.geometry.readers.text import UNKNOWN, decode
+from holomap.geometry.readers.text import UNKNOWN, decode, folded
 
 # ezdxf warns of flaws that have no bearing on the outline; with no handler they would be printed.
 logging.getLogger("ezdxf").addHandler(logging.NullHandler())
@@ -90,7 +90,7 @@ class _Reader:
         self.ignored: Counter[str] = Counter()
         self.layers: set[str] = set()
         self._document, self._skip_broken = document, skip_broken
-        self._wanted = None if layer is None else layer.strip().casefold()
+        self._wanted = None if layer is None else folded(layer)
         self._styles = {entry.dxf.name.casefold(): entry for entry in document.layers}
         self._blocks: dict[tuple[str, str], Group] = {}
         self.root = self._group(document.modelspace(), "0", 0)
@@ -117,7 +117,7 @@ class _Reader:
     def _is_outline(self, entity: Any, layer: str) -> bool:
         name, style = decode_dxf_unicode(layer), self._styles.get(layer.casefold())
         self.layers.add(name)
-        if self._wanted not in (None, name.casefold()):
+        if self._wanted not in (None, folded(name)):
             return False
         hidden = name.casefold() == "defpoints" or (style and (style.is_off() or style.is_frozen()))
         if hidden and self._wanted is None:

@@ -3,7 +3,6 @@
 import logging
 from dataclasses import dataclass
 from importlib import import_module
-from pathlib import Path
 
 import numpy as np
 
@@ -13,7 +12,7 @@ from holomap.geometry.curve import Curve
 from holomap.geometry.readers.drawing import Drawing, Transform
 from holomap.geometry.readers.joining import join
 from holomap.geometry.readers.nesting import nest
-from holomap.geometry.readers.text import read_bytes
+from holomap.geometry.readers.text import as_path, read_bytes
 from holomap.geometry.readers.units import MILLIMETRES, length_unit
 
 _log = logging.getLogger(__name__)
@@ -37,10 +36,12 @@ def read_outline(path: PathLike, *, units: str = "mm", layer: str | None = None)
     Holes are ordered by their centroids, from left to right and then upwards. Every curve runs
     counterclockwise from its leftmost vertex, the lowest if there are several.
     """
-    file, units = Path(path), length_unit(units)
+    file, units = as_path(path), length_unit(units)
     if file.suffix.lower() not in FORMATS:
         raise InputError(f"{file.name!r} is not a .dxf, .svg or .csv file. Export it as one.")
     data = read_bytes(file)
+    if not data.strip():
+        raise InputError(f"{file.name} is empty. Export it again.")
     reader = import_module(f"{__package__}.{FORMATS[file.suffix.lower()]}")
     try:
         # Absurd numbers overflow on the way to the check that refuses them.

@@ -3,7 +3,7 @@
 import csv
 import re
 from dataclasses import dataclass
-from itertools import groupby, pairwise
+from itertools import pairwise
 
 import shapely
 
@@ -11,13 +11,15 @@ from holomap.arrays import as_pairs
 from holomap.errors import InputError
 from holomap.geometry.readers.drawing import Drawing, Group, require_vertices
 from holomap.geometry.readers.numerals import is_numeral, read_numerals, tidy
-from holomap.geometry.readers.text import decode
+from holomap.geometry.readers.text import decode, folded
 from holomap.geometry.readers.units import MILLIMETRES, find_unit
 from holomap.geometry.segments import Line
 
 # In the order tried: a comma separates columns only if nothing plainer does.
 _SEPARATORS = (";", "\t", "|", ",", " ")
 _CURVE_COLUMNS = {"curve", "loop", "ring", "contour", "hole", "path", "polygon"}
+# What a spreadsheet saves in place of a number, such as #N/A or #DIV/0!. It is not a comment.
+_FAILED_FORMULA = re.compile(r"#(#{2,}|N/?[A-Z]|\w[\w/]*[!?])")
 _AXIS = re.compile(r"(?:(?:pos|position|point|coord|coordinate)[\W_]*)?([xy])(?![a-z])(.*)")
 
 
@@ -34,6 +36,14 @@ class _Row:
     def numerals(self) -> list[int]:
         return [k for k, cell in enumerate(self.cells) if is_numeral(cell)]
 
+    @property
+    def is_failed(self) -> bool:
+        return len(self.cells) > 1 and bool(_FAILED_FORMULA.fullmatch(self[0]))
+
+    @property
+    def is_comment(self) -> bool:
+        return self[0].startswith("#") and not self.is_failed
+
 
 def read(data: bytes, layer: str | None) -> Drawing:
     """The polygons through the points."""
@@ -46,8 +56,10 @@ def read(data: bytes, layer: str | None) -> Drawing:
     if header:
         x, y, curve, unit = _named_columns(header)
         rows = [row for row in rows if row.line > header.line and not _is_remark(row, header)]
+        if rows and rows[0][x] == rows[0][y] and (below := find_unit(rows[0][x].strip("[]()"))):
+            unit, rows = below, rows[1:]
     else:
-        rows = [row for row in rows if not row[0].startswith("#")]
+        rows = [row for row in rows if not row.is_comment]
         x, y, rows = _unnamed_columns(rows)
         curve = unit = None
     values = read_numerals([(row.line, row[k]) for row in rows for k in (x, y)], separator)
@@ -115,7 +127,7 @@ def _named_columns(header: _Row) -> tuple[int, int, int | None, str | None]:
 
 def _is_remark(row: _Row, header: _Row) -> bool:
     """Whether a row below the header is a comment, or the header again."""
-    if row.cells == header.cells or row[0].startswith("#"):
+    if row.cells == header.cells or row.is_comment:
         return True
     if any(k >= len(header.cells) for k in row.numerals):
         raise InputError(
@@ -132,7 +144,7 @@ def _unnamed_columns(rows: list[_Row]) -> tuple[int, int, list[_Row]]:
         raise InputError("It has no points. Give x and y of each vertex, a row for each.")
     # A mistyped first point must not pass for a title.
     above = rows[first - 1]
-    if first and above.numerals and len(above.cells) == len(rows[first].cells):
+    if first and (above.numerals or above.is_failed) and len(above.cells) == len(rows[first].cells):
         first -= 1
     rows = rows[first:]
     columns = sorted({k for row in rows for k in row.numerals})
@@ -154,8 +166,7 @@ def _unnamed_columns(rows: list[_Row]) -> tuple[int, int, list[_Row]]:
 def _loops(points: list[complex], rows: list[_Row], curve: int | None) -> list[list[complex]]:
     """A curve ends where its name changes, or else where it returns to its first point."""
     if curve is not None:
-        named = groupby(zip(points, rows, strict=True), key=lambda pair: pair[1][curve])
-        return [[point for point, _ in run] for _, run in named]
+        return _named_loops(points, rows, curve)
     loops: list[list[complex]] = [[]]
     blocks: list[list[complex]] = [[]]
     for point, row in zip(points, rows, strict=True):
@@ -176,6 +187,24 @@ def _loops(points: list[complex], rows: list[_Row], curve: int | None) -> list[l
             "each curve by repeating its first point."
         )
     return blocks
+
+
+def _named_loops(points: list[complex], rows: list[_Row], curve: int) -> list[list[complex]]:
+    """A row with no name continues the curve above it."""
+    loops: list[list[complex]] = []
+    firsts: list[_Row] = []
+    for point, row in zip(points, rows, strict=True):
+        if not firsts or folded(row[curve]) not in ("", folded(firsts[-1][curve])):
+            loops.append([])
+            firsts.append(row)
+        loops[-1].append(point)
+    for loop, row in zip(loops, firsts, strict=True):
+        if len(loop) < 3:
+            raise InputError(
+                f"Line {row.line} starts a curve {row[curve][:40]!r} of only {len(loop)} point(s). "
+                "Keep the rows of each curve together, under one name."
+            )
+    return loops
 
 
 def _is_valid(loops: list[list[complex]]) -> bool:

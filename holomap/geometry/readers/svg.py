@@ -19,6 +19,7 @@ from holomap.geometry.readers.drawing import (
     require_shallow,
 )
 from holomap.geometry.readers.markup import parse_xml
+from holomap.geometry.readers.text import folded
 from holomap.geometry.segments import Arc, Line, Segment
 
 _SHAPES = ("path", "rect", "circle", "ellipse", "line", "polyline", "polygon")
@@ -118,7 +119,7 @@ class _Reader:
     def __init__(self, svg: Element, page: complex, layer: str | None, *, skip_dashed: bool):
         self.ignored: Counter[str] = Counter()
         self._svg, self._skip_dashed = svg, skip_dashed
-        self._wanted = None if layer is None else layer.strip().casefold()
+        self._wanted = None if layer is None else folded(layer)
         self._ids = {element.get("id"): element for element in svg.iter()}
         self._groups: dict[object, Group] = {}
         box = _view_box(svg)
@@ -138,7 +139,7 @@ class _Reader:
         if node.tag not in (*_SHAPES, *_GROUPS, "use", "symbol"):
             return
         style = self._style(node, above)
-        named = any(node.get(key, "").strip().casefold() == self._wanted for key in _LABELS)
+        named = any(folded(node.get(key, "")) == self._wanted for key in _LABELS)
         if style.get("display") == "none" and not named:
             self.ignored["hidden"] += 1
             return

@@ -1,7 +1,9 @@
 """Reading an input file, and decoding it however its author's program saved it."""
 
 import codecs
+import os
 import re
+import unicodedata
 from pathlib import Path
 
 from holomap.errors import InputError
@@ -17,6 +19,18 @@ _MARKS = (
 )
 # Stands for each byte whose code page is not known.
 UNKNOWN = "\ufffd"
+
+
+def as_path(path: object) -> Path:
+    """`path` as a Path, if it is one."""
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"{path!r:.60} is not a path. Give the path of a file.")
+    return Path(path)
+
+
+def is_file(path: Path) -> bool:
+    """Whether there is an ordinary file at `path`, which may be any text at all."""
+    return os.path.isfile(path)  # noqa: PTH113 (Path.is_file raises on an overlong name)
 
 
 def read_bytes(path: Path) -> bytes:
@@ -57,3 +71,8 @@ def decode(data: bytes, declared: str = "utf-8") -> str:
     except (LookupError, ValueError):
         text = data.decode(errors="replace")
     return re.sub(r"\r+\n?", "\n", text).lstrip("\ufeff").rstrip("\x1a\0")
+
+
+def folded(name: str) -> str:
+    """A name as it is compared: without regard to case, padding or how accents are composed."""
+    return unicodedata.normalize("NFKC", name).strip().casefold()

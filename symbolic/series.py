@@ -10,7 +10,7 @@ from sympy.codegen.cfunctions import expm1
 
 from symbolic import codegen
 
-s, d, place = sp.symbols("s d place", real=True)
+s, d = sp.symbols("s d", real=True)
 length, depth = sp.symbols("length depth", positive=True)
 k = sp.Symbol("k", positive=True, integer=True)
 z = sp.Symbol("z")
@@ -69,7 +69,7 @@ def mode() -> sp.Expr:
 def jump_amplitude(derivative: int) -> sp.Expr:
     """A such that a unit jump in this derivative has sine coefficients Re(A exp ikα) / kⁿ.
 
-    Here n = `derivative` + 1 and α = π `place` / `length`. Summed against exp kμ, they give
+    Here n = `derivative` + 1 and α = πs/length at the jump. Summed against exp kμ, they give
     (A Liₙ(exp(μ + iα)) + Ā Liₙ(exp(μ − iα))) / 2.
     """
     # The Laplace transform is the Fourier integral from the jump on, less the far end's share.

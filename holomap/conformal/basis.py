@@ -26,9 +26,11 @@ from holomap.geometry import Domain
 
 _log = logging.getLogger(__name__)
 
-# A lattice shows no change in ln λ or θ this small.
-_TOLERANCE = 1e-3
-_PERIOD_TOLERANCE = 1e-11
+# This bounds θ at the corners; ln λ is ten times better, and θ inside better still.
+_TOLERANCE = 3e-3
+# Boundary elements err this much only at a hat's kinks; the optimum hardly feels it.
+_BEMPP_TOLERANCE = 0.1
+_PERIOD_TOLERANCE, _ROUNDING = 1e-11, 1e-12
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -95,12 +97,12 @@ class Basis:
         """The field of the nodal values `v`."""
         values = nodal_values(self.nodes, v)
         # Constants are exact, and the errors of hats far apart hardly overlap.
-        spread = max(float(np.ptp(values)), _PERIOD_TOLERANCE)
+        error = float(self.error * np.ptp(values) + _ROUNDING * np.abs(values).max())
         potential = replace(
             self._potential,
             regular=self._potential.regular.combined(values),
             strengths=(self.turns @ values)[:, None],
-            error=self.error * spread,
+            error=error,
         )
         angle = checked_angle(mean_angle) - float(self._means @ values)
         return Field(self.domain, self.solver, potential, self._centres, angle)
@@ -135,7 +137,7 @@ def nodal_basis(
     domain: Domain, nodes: Nodes, solver: str = "auto", tol: float | None = None
 ) -> Basis:
     """Solve for every hat function of `nodes`, to `tol` (by default, what a design needs)."""
-    name, tol = choose_solver(domain, solver, tol, _TOLERANCE)
+    name, tol = choose_solver(domain, solver, tol, _TOLERANCE, _BEMPP_TOLERANCE)
     potential = run_solver(name, NodalData(domain, nodes, np.eye(nodes.count)), tol)
     if potential.error > tol:
         _log.warning(shortfall(name, potential.error, tol, 1.0))

@@ -8,7 +8,7 @@ from numbers import Real as Number
 import numpy as np
 
 from holomap.arrays import Real
-from holomap.conformal import cauchy
+from holomap.conformal import cauchy, series
 from holomap.conformal.data import Data, NodalData, UserData, read_data
 from holomap.conformal.field import Field
 from holomap.conformal.integrals import probe, quadrature
@@ -21,9 +21,9 @@ from holomap.geometry.curve import positive
 _log = logging.getLogger(__name__)
 
 SOLVERS = ("auto", "series", "cauchy", "bempp")
-_TOLERANCE = 1e-10
+_TOLERANCE, _BEMPP_TOLERANCE = 1e-10, 1e-2
 # No solver is asked for less than this share of the data's magnitude, which is rounding.
-_ROUNDING = 1e-13
+_ROUNDING = 2e-12
 # Tolerance of the area mean, over the solver's error, and its limits.
 _MEAN_SHARE, _MEAN_LIMITS = 0.01, (1e-12, 1e-7)
 
@@ -47,7 +47,7 @@ def solve_dirichlet(
     solver
         "series" (rectangles only), "cauchy", "bempp", or "auto" for the first that applies.
     tol
-        The largest error wanted in f, up to and on the boundary: 1e-10 by default, and looser
+        The largest error wanted in f, up to and on the boundary: 1e-10 by default, and 1e-2
         for "bempp". For data far from 1 in magnitude it is relative to that magnitude.
     mean_angle
         The area mean of θ; round holes with flux, of its single-valued part.
@@ -64,7 +64,7 @@ def solve_dirichlet(
     0.75
     """
     angle = checked_angle(mean_angle)
-    name, tol = choose_solver(domain, solver, tol, _TOLERANCE)
+    name, tol = choose_solver(domain, solver, tol, _TOLERANCE, _BEMPP_TOLERANCE)
     boundary = read_data(domain, data)
     magnitude = _magnitude(boundary)
     aim = max(tol * min(magnitude, 1), _ROUNDING * magnitude)
@@ -83,7 +83,7 @@ def solve_dirichlet(
 
 
 def choose_solver(
-    domain: Domain, solver: str, tol: float | None, default: float
+    domain: Domain, solver: str, tol: float | None, default: float, bempp_default: float
 ) -> tuple[str, float]:
     """The solver that will run, and its tolerance."""
     if not isinstance(domain, Domain):
@@ -91,20 +91,16 @@ def choose_solver(
     if not isinstance(solver, str) or solver not in SOLVERS:
         raise InputError(f"solver is {solver!r}. Choose one of {', '.join(SOLVERS)}.")
     if solver == "auto":
-        solver = "series" if domain.rectangle_corners else "cauchy"
-    if solver == "series" and not domain.rectangle_corners:
-        raise InputError('solver "series" needs a rectangle with no hole. Choose "cauchy".')
-    if solver == "bempp" and tol is None:
-        from holomap.conformal.bempp import TOLERANCE
-
-        return solver, TOLERANCE
+        solver = "series" if series.suits(domain) else "cauchy"
+    if solver == "bempp":
+        default = bempp_default
     return solver, default if tol is None else positive("tol", tol)
 
 
 def run_solver(name: str, data: Data, tol: float) -> Potential:
     """Run the solver `name`, which is imported only now."""
     if name == "series":
-        from holomap.conformal.series import solve
+        solve = series.solve
     elif name == "bempp":
         from holomap.conformal.bempp import solve
     else:
@@ -136,7 +132,7 @@ def checked_angle(mean_angle: float) -> float:
 
 def shortfall(solver: str, error: float, tol: float, magnitude: float) -> str:
     """Say that `tol` was missed, why that may be, and what to do."""
-    if tol < 10 * _ROUNDING and error < 1000 * _ROUNDING * magnitude:
+    if tol < _ROUNDING and error < 100 * _ROUNDING * magnitude:
         cause = "That is the limit of double precision. Raise tol."
     elif solver != "cauchy":
         cause = 'It converges slowly on this problem. Raise tol, or choose solver="cauchy".'
@@ -147,8 +143,9 @@ def shortfall(solver: str, error: float, tol: float, magnitude: float) -> str:
         )
     else:
         cause = (
-            f"Refinement stopped at rounding or at its budget of {cauchy.MOST_PANELS} panels. "
-            "Raise tol, smooth the data, or draw the outline with fewer vertices."
+            f"Refinement stopped at its budget of {cauchy.MOST_PANELS} panels, or at rounding. "
+            "Raise tol; or smooth the data, use fewer vertices, widen hairline gaps and cusps, "
+            "or move the domain closer to the origin."
         )
     return f"The {solver} solver reached an error of {error:.1e}, not tol = {tol:.1e}. {cause}"
 

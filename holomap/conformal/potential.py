@@ -4,12 +4,10 @@ A solver is a module with the function ``solve(data: data.Data, tol: float) -> P
 `tol` is the absolute error wanted. If it cannot get there it returns its best, with an honest
 `error`; the caller warns. The area mean, the map, the periods and storage are common to all.
 
-- `series` also has ``restore(domain, arrays) -> Holomorphic``, the inverse of the `to_arrays`
-  of its own kind of `Holomorphic`. It is called only if ``domain.rectangle_corners`` is set.
-- `bempp` also has ``TOLERANCE``, its default `tol`, and builds its result with `from_trace`.
+`series` also has ``restore(domain, arrays) -> Holomorphic``, the inverse of the `to_arrays`
+of its own kind of `Holomorphic`. It is called only if ``domain.rectangle_corners`` is set.
 """
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
 
@@ -18,8 +16,6 @@ import shapely
 from numpy.typing import NDArray
 
 from holomap.arrays import Complex, Real, as_pairs
-from holomap.conformal.layer import Layer
-from holomap.conformal.panels import LOBATTO, Panels
 from holomap.geometry import Curve, Domain
 
 Arrays = dict[str, NDArray[Any]]
@@ -62,31 +58,6 @@ class Potential:
     strengths: Real
     error: float
     breaks: tuple[Real, ...]
-
-
-def from_trace(
-    domain: Domain,
-    positions: Sequence[Real],
-    traces: Sequence[Complex],
-    strengths: Real,
-    error: float,
-) -> Potential:
-    """The potential whose regular part is Cauchy's integral of its own boundary values.
-
-    For each curve, `positions` holds increasing arc lengths (m,) in [0, length), and `traces` the
-    values (m, n) there, with the logarithms taken out; they are linear in arc length in between.
-    A constant added to the trace on a hole changes nothing, so θ need not be matched across curves.
-    """
-    panels = Panels.through(domain, positions)
-    s = panels.arc_lengths(LOBATTO[:-1])
-    density = [
-        interpolate(known, trace, curve.length, s[panels.curve == k].ravel())
-        for k, (curve, known, trace) in enumerate(
-            zip(domain.curves, positions, traces, strict=True)
-        )
-    ]
-    layer = Layer(panels.chain, np.concatenate(density))
-    return Potential(layer, strengths, error, tuple(positions))
 
 
 def interpolate(known: Real, values: NDArray[Any], length: float, s: Real) -> NDArray[Any]:

@@ -18,7 +18,7 @@ from holomap.errors import InputError
 from holomap.geometry import Domain
 
 # A long side needs about ten terms for each unit of this ratio.
-LARGEST_ASPECT = 2_000
+_LARGEST_ASPECT = 2_000
 _EPS = float(np.finfo(float).eps)
 # Lengths below this, over the perimeter, are rounding.
 _ROUNDING = 1e-13
@@ -83,6 +83,14 @@ class Series:
         for side, origin, turn in zip(self.sides, origins, (1, -1j, -1, 1j), strict=True):
             total += side((z - origin) * turn)
         return total
+
+
+def suits(domain: Domain) -> bool:
+    """Whether the domain is a rectangle, and not too slender for the series."""
+    if domain.rectangle_corners is None:
+        return False
+    short, long = np.sort(np.abs(np.diff(domain.rectangle_corners[:3])))
+    return bool(long <= _LARGEST_ASPECT * short)
 
 
 def solve(data: Data, tol: float) -> Potential:
@@ -152,18 +160,13 @@ def _fit_series(data: FunctionData, tol: float) -> tuple[Series, float]:
 
 def _rectangle(domain: Domain) -> tuple[Complex, list[float]]:
     """The corners, and the lengths of the four sides."""
-    if domain.rectangle_corners is None:
+    if not suits(domain):
         raise InputError(
-            'solver "series" needs a rectangle with no hole. Choose "auto" or "cauchy".'
+            f'solver "series" needs a rectangle with no hole, at most {_LARGEST_ASPECT:,} times as '
+            'long as it is wide. Choose "cauchy".'
         )
     corners = np.array(domain.rectangle_corners)
-    lengths = [float(abs(corners[k] - corners[0])) for k in (1, 3)]
-    if max(lengths) > LARGEST_ASPECT * min(lengths):
-        raise InputError(
-            f'solver "series" needs a rectangle at most {LARGEST_ASPECT:,} times as long as it is '
-            'wide. Choose "cauchy".'
-        )
-    return corners, lengths * 2
+    return corners, [float(abs(corners[k] - corners[0])) for k in (1, 3, 1, 3)]
 
 
 def _clipped(z: Complex, length: float, depth: float) -> Complex:

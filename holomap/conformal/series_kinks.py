@@ -23,6 +23,8 @@ _AT_START = np.array(
 _CUT = 0.4871
 _FIRST_CUTS = 8
 _NARROWEST = 1e-14
+# Beside a true kink, polynomials fit on intervals at least this much longer than the rough one.
+_LEVER = 64
 # With more rough intervals than this at once, the function is noise.
 _MOST_INTERVALS = 20_000
 
@@ -45,8 +47,8 @@ def find_kinks(function: Function) -> tuple[Real, Real]:
     low, high = _rough_intervals(function)
     starts, ends = np.append(0.0, high), np.append(low, 1.0)
     middles, radii = np.r_[0, (low + high) / 2, 1], np.r_[0, (high - low) / 2, 0]
-    after, after_doubt = _one_sided(function, starts, ends - starts)
-    before, before_doubt = _one_sided(function, ends, starts - ends)
+    after, after_doubt = _one_sided(function, starts, 1 - starts, radii[:-1])
+    before, before_doubt = _one_sided(function, ends, -ends, radii[1:])
     jumps = _shifted(np.pad(after, [(0, 0), (0, 1)]), -radii)
     jumps -= _shifted(np.pad(before, [(0, 0), (1, 0)]), radii)
     doubt = np.pad(after_doubt, [(0, 0), (0, 1)]) + np.pad(before_doubt, [(0, 0), (1, 0)])
@@ -77,11 +79,12 @@ def _fit(function: Function, start: Real, width: Real) -> tuple[Real, Real, Mask
 
 def _rough_intervals(function: Function) -> tuple[Real, Real]:
     """By bisection, the ends of the smallest intervals on which no polynomial fits, in order."""
-    low, high = np.zeros(1), np.ones(1)
+    low: Real = np.zeros(1)
+    high: Real = np.ones(1)
     for _ in range(_FIRST_CUTS):
         low, high = _halves(low, high)
     rough = ~_fit(function, low, high - low)[2]
-    found = [np.empty((2, 0))]
+    found: list[Real] = [np.empty((2, 0))]
     while 0 < rough.sum() <= _MOST_INTERVALS:
         parents = np.array([low[rough], high[rough]])
         low, high = _halves(*parents)
@@ -96,14 +99,15 @@ def _halves(low: Real, high: Real) -> tuple[Real, Real]:
     return np.append(low, cut), np.append(cut, high)
 
 
-def _one_sided(function: Function, start: Real, width: Real) -> tuple[Real, Real]:
+def _one_sided(function: Function, start: Real, width: Real, gap: Real) -> tuple[Real, Real]:
     """The value and three derivatives at `start`, (4, j), and bounds on their errors.
 
     They come from the longest interval, up to the signed `width`, on which a polynomial fits.
+    It must be long enough to extrapolate from, across `gap`.
     """
     derivatives, doubt = np.zeros((4, len(start))), np.full((4, len(start)), np.inf)
     left = np.arange(len(start))
-    while len(left := left[np.abs(width[left]) > _NARROWEST]):
+    while len(left := left[np.abs(width[left]) > _LEVER * gap[left] + _NARROWEST]):
         coefficients, floor, fits = _fit(function, start[left], width[left])
         # Differentiation amplifies the noise in high coefficients most, so they are left out.
         kept = np.logical_or.accumulate(np.abs(coefficients[:, ::-1]) > floor[:, None], 1)[:, ::-1]

@@ -57,7 +57,7 @@ def _parser() -> argparse.ArgumentParser:
         metavar="FILE",
         nargs="+",
         type=Path,
-        help="ends in .dxf, .svg, .png, .stl, .3mf, .vtu, .msh, .vtk, .inp or .xdmf",
+        help="ends in .dxf, .svg, .png, .stl, .3mf, .vtu, .msh, .vtk or .inp",
     )
 
     verify = command("verify", "saved", "analyse the real part of a saved design")

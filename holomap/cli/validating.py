@@ -1,7 +1,7 @@
 """The command validate."""
 
 from argparse import Namespace
-from math import nan
+from math import inf, nan
 from time import perf_counter
 
 from holomap.cli.console import Console
@@ -46,4 +46,6 @@ def _allowed(check: Check) -> str:
     least, most = check.allowed
     if most**2 < 1e-12:
         return f"{most:.0e}"
+    if least == -inf:
+        return f"at most {most:+.1%}"
     return f"{most:.1%}" if least == -most else f"{least:+.0%} to {most:+.1%}"

@@ -25,7 +25,7 @@ def export(result: Lattice | Design | Verification, path: PathLike) -> None:
     .dxf, .svg                  the outline, at true size, for cutting
     .stl, .3mf                  a watertight solid of the material's thickness, for printing
     .png                        a picture
-    .msh, .vtk, .inp, .xdmf     triangles fitted to the outline
+    .msh, .vtk, .inp            triangles fitted to the outline
     .vtu                        the homogenised fields; this also takes a design. For a
                                 verification, its mesh with the displacement and stress.
     ==========================  =============================================================

@@ -13,13 +13,11 @@ from holomap.elasticity.solution import von_mises
 from holomap.lattice import Lattice, Verification
 from holomap.lattice.fitted import fitted_mesh
 
-# The older versions of Gmsh's and VTK's formats are the ones that every program reads, and XDMF
-# with its data inline needs no HDF5.
+# The older versions of Gmsh's and VTK's formats are the ones that every program reads.
 FITTED: dict[str, dict[str, Any]] = {
     ".msh": {"file_format": "gmsh22", "binary": False},
     ".vtk": {"file_format": "vtk42"},
     ".inp": {"file_format": "abaqus"},
-    ".xdmf": {"file_format": "xdmf", "data_format": "XML"},
 }
 _CELL_TYPES = {3: "triangle", 4: "quad", 6: "triangle6"}
 _MIN_ANGLE = 20.0

@@ -10,7 +10,6 @@ from holomap.design import Design
 from holomap.design.response import response
 from holomap.elasticity.solution import von_mises
 from holomap.geometry import Domain
-from holomap.geometry.polygons import coordinates
 from holomap.lattice import Lattice, Verification
 from holomap.output.marks import Patch, marks
 from holomap.output.raster import INK, Frame, painted
@@ -70,12 +69,11 @@ def problem(problem: Problem, layers: tuple[Layer, ...]) -> Picture:
     layout = Layout(problem, layers, _CHORD * domain.size)
     region = layout.outline.polygon
     patches = [Patch(region, "#dfe7f0", "lattice", outlined=True)]
-    solid = layout.solid.intersection(region)
+    solid = region.intersection(layout.solid)
     if solid.area > 0:
         patches.append(Patch(solid, INK, "solid"))
     places = [complex(domain.outer.point(0.07 * domain.outer.length))]
-    holes = shapely.polygons(shapely.get_rings(region))[1:]
-    places += list(coordinates(shapely.point_on_surface(holes)))
+    places += [complex(*shapely.Polygon(ring).centroid.coords[0]) for ring in region.interiors]
     return Picture((*patches, *marks(problem)), tuple((z, str(k)) for k, z in enumerate(places)))
 
 

@@ -25,7 +25,7 @@ class Frame:
     @classmethod
     def around(cls, geometry: shapely.Geometry, pixels: int, margin: float = 0.0) -> "Frame":
         """The frame of `pixels` along its longer side; `margin` is a share of that side."""
-        x0, y0, x1, y1 = geometry.bounds
+        x0, y0, x1, y1 = shapely.bounds(geometry).tolist()
         step = max(x1 - x0, y1 - y0) / (pixels * (1 - 2 * margin))
         rows, columns = (
             max(1, int(np.ceil(side / step + 2 * margin * pixels - 1e-6)))

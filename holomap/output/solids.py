@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from holomap.arrays import Index, Real, as_pairs, show_point
 from holomap.errors import ComputationError
@@ -20,7 +21,8 @@ logger = logging.getLogger(__name__)
 # steps exactly, so a part keeps its place up to some 16 to 32 times its size from the origin.
 _PITCH = 2.0**-20
 _SINGLE = 2**24
-_MOST_WELDS = 8
+# Half the side of a weld, in steps of the grid.
+_WELD, _MOST_WELDS = 2, 8
 
 _3MF_UNITS = {
     "um": "micron",
@@ -70,7 +72,7 @@ def extrude(polygon: shapely.Polygon, thickness: float) -> Solid:
     return Solid(complex(*origin), vertices, np.concatenate([cap[:, ::-1], cap + count, walls]))
 
 
-def _on_grid(polygon: shapely.Geometry) -> shapely.Geometry:
+def _on_grid(polygon: BaseGeometry) -> BaseGeometry:
     """The polygon with whole coordinates, and with no two sides that touch.
 
     Four walls would meet where they do, so such a point is welded shut with a tiny square.
@@ -78,20 +80,18 @@ def _on_grid(polygon: shapely.Geometry) -> shapely.Geometry:
     rounded = shapely.transform(polygon, np.rint)
     if rounded.is_valid and rounded.boundary.is_simple:
         return rounded
+    # Rounding would break a member that is thinner than the grid, so those grow first.
+    thin = polygon.difference(polygon.buffer(-_WELD).buffer(2 * _WELD))
+    polygon = polygon.union(thin.buffer(2 * _WELD, quad_segs=1))
     for attempt in range(1, _MOST_WELDS + 1):
-        snapped = shapely.set_precision(polygon, 1.0)
-        rings = shapely.get_rings(pieces(snapped))
-        z = np.concatenate([coordinates(ring)[:-1] for ring in rings])
+        parts = pieces(shapely.set_precision(polygon, 1.0))
+        z = np.concatenate([coordinates(ring)[:-1] for ring in shapely.get_rings(parts)])
         distinct, counts = np.unique(z, return_counts=True)
-        if len(pieces(snapped)) > 1 and counts.max() == 1:
-            # Rounding has cut a neck thinner than the grid.
-            polygon = polygon.buffer(1, join_style="bevel")
-        elif counts.max() == 1:
-            return snapped
-        else:
-            pinches = shapely.points(as_pairs(distinct[counts > 1]))
-            welds = shapely.buffer(pinches, 2 * attempt, cap_style="square")
-            polygon = shapely.union_all([snapped, *welds])
+        if len(parts) == 1 and counts.max() == 1:
+            return shapely.Polygon(parts[0])
+        pinches = shapely.MultiPoint(as_pairs(distinct[counts > 1]))
+        welds = pinches.buffer(_WELD * attempt, cap_style="square")
+        polygon = shapely.MultiPolygon(list(parts)).union(welds)
     raise ComputationError(
         "The outline has gaps too fine for a watertight solid. Change cell.size a little."
     )

@@ -4,7 +4,6 @@ import base64
 import io
 from collections.abc import Sequence
 from html import escape
-from itertools import pairwise
 
 import numpy as np
 import shapely
@@ -72,8 +71,9 @@ def _levels(low: float, high: float) -> list[float]:
     """Round numbers for a logarithmic axis."""
     if high < 8 * low:
         return ticks(low, high)
-    edges = np.geomspace(low, high, 6)
-    return sorted({float(f"{(a * b) ** 0.5:.0e}") for a, b in pairwise(edges)})
+    powers = 10 ** np.arange(np.floor(np.log10(low)), np.log10(high))
+    levels = np.outer(powers, (1, 2, 5) if high < 500 * low else (1,)).ravel()
+    return [float(level) for level in levels if low <= level <= high]
 
 
 def _element(name: str, width: int, height: int, body: list[str]) -> str:

@@ -57,7 +57,7 @@ def result_rows(summary: Summary) -> Rows:
     """The design and its lattice."""
     unit, (low, high) = summary["units"], summary["scale"]
     compliance, initial = summary["compliance"], summary["initial_compliance"]
-    yield "Compliance", f"{compliance:.5g} (homogenised; the uniform lattice has {initial:.5g})"
+    yield "Compliance", f"{compliance:.5g} (uniform lattice: {initial:.5g})"
     designed = summary["homogenized_volume_fraction"]
     yield "Volume fraction", f"{summary['volume_fraction']:.3f} (homogenised: {designed:.3f})"
     if summary["thinnest_member"] is not None:

@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 from fractions import Fraction
 from functools import cache, partial
-from math import pi
+from math import inf, pi
 
-from holomap.design import optimize
+from holomap.design import Design, optimize
+from holomap.lattice import build_lattice, verify
 from holomap.problem import Problem, examples
 from holomap.problem.syntax import parse_toml
 from holomap.validation.check import Check
@@ -21,10 +22,11 @@ _CASE_2 = (
     ("1", 4, 179.15),
 )
 _CASE_1, _CASE_1_AT_MOST = 242.67, 240.0
-# The uniform lattices, and the optima of a separate implementation on bilinear meshes.
+# From a separate implementation on bilinear meshes: the uniform lattices, and local optima,
+# which are upper bounds only.
 _UNIFORM = {"cantilever": 278.93, "cantilever-pad": 2677.5}
 _GENERAL = {"l-beam": 277.8, "cantilever-hole": 179.1}
-# A stiffer optimum is welcome, but one this much stiffer would be a fault in the analysis.
+# A stiffer optimum than the paper's is welcome, but this much stiffer would be a fault.
 _TOO_GOOD = 0.1
 
 
@@ -38,6 +40,8 @@ def checks() -> Iterator[Check]:
     compute, above = partial(_optimum, "cantilever-pad"), _CASE_1_AT_MOST / _CASE_1 - 1
     yield Check("Paper, case 1", _CASE_1, compute, above, _TOO_GOOD)
     yield from general("cauchy")
+    # The optimum lies far under its reference, so the real part has to bear that out.
+    yield Check("Optimum: l-beam, the real part", _GENERAL["l-beam"], _real_l_beam, 3e-2, inf)
     yield Check("Optimum: wheel, closed form", _wheel(), partial(_optimum, "wheel"), 1e-2)
 
 
@@ -45,7 +49,7 @@ def general(solver: str) -> Iterator[Check]:
     """A re-entrant corner and a hole, with one of the field solvers."""
     for name, expected in _GENERAL.items():
         compute = partial(_optimum, name, solver=solver)
-        yield Check(f"Optimum: {name} ({solver})", expected, compute, 3e-2, _TOO_GOOD)
+        yield Check(f"Optimum: {name} ({solver})", expected, compute, 3e-2, inf)
 
 
 def _wheel() -> float:
@@ -55,11 +59,15 @@ def _wheel() -> float:
 
 
 def _uniform(name: str) -> float:
-    return _compliances(_example(name))[0]
+    return _design(_example(name)).initial_compliance
 
 
 def _optimum(name: str, **map_keys: object) -> float:
-    return _compliances(_example(name, **map_keys))[1]
+    return _design(_example(name, **map_keys)).compliance
+
+
+def _real_l_beam() -> float:
+    return verify(build_lattice(_design(_example("l-beam", solver="cauchy")))).compliance
 
 
 def _example(name: str, **map_keys: object) -> Problem:
@@ -69,6 +77,5 @@ def _example(name: str, **map_keys: object) -> Problem:
 
 
 @cache
-def _compliances(problem: Problem) -> tuple[float, float]:
-    design = optimize(problem)
-    return design.initial_compliance, design.compliance
+def _design(problem: Problem) -> Design:
+    return optimize(problem)

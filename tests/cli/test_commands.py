@@ -1,0 +1,231 @@
+import io
+import json
+import os
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import holomap as hm
+from holomap.cli import main, solving, validating
+from holomap.cli.console import Console
+from holomap.output.folder import FILES
+from holomap.validation import Check
+
+COARSE = ["--set", "mesh.size=0.1", "cell.size=0.3", "--set", "map.nodes=12", "map.scale=[0.6,1.5]"]
+RUN = ["run", *COARSE, "cantilever"]
+HOLOMAP = [sys.executable, "-m", "holomap"]
+
+
+@pytest.fixture(autouse=True)
+def in_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture(scope="module")
+def result(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("result")
+    assert main([*RUN, "--verify", "-o", str(folder)]) == 0
+    return folder
+
+
+def summary_in(folder):
+    return json.loads(Path(folder, "summary.json").read_text())
+
+
+def raising(error):
+    def fail(*_, **__):
+        raise error
+
+    return fail
+
+
+def test_run_on_a_console_without_greek_and_without_matplotlib():
+    environment = os.environ | {"PYTHONIOENCODING": "ascii", "PYTHONPROFILEIMPORTTIME": "1"}
+    name = "name='../λ \x1b/θ'".replace("'", '"').replace("\x1b", "\\u001b")
+    done = subprocess.run([*HOLOMAP, *RUN, "--set", name], capture_output=True, env=environment)
+    assert done.returncode == 0, done.stderr[-500:]
+    assert {path.name for path in Path("λ-θ-result").iterdir()} == set(FILES)
+    assert b"../lambda ?/theta: done" in done.stdout
+    assert b"\r" not in done.stdout.replace(b"\r\n", b"")
+    assert b"matplotlib" not in done.stderr
+
+
+def test_help_imports_nothing_heavy():
+    command = [sys.executable, "-X", "importtime", "-m", "holomap", "--help"]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    assert "validate" in done.stdout
+    assert "numpy" not in done.stderr
+
+
+def test_version(capsys):
+    with pytest.raises(SystemExit, match="0"):
+        main(["--version"])
+    assert capsys.readouterr().out == f"holomap {hm.__version__}\n"
+
+
+def test_a_run_that_did_not_converge_says_so_once(capsys):
+    limits = ["--set", "optimizer.max_iterations=1", "optimizer.tolerance=1e-12", "solid=[]"]
+    assert main(["run", "cantilever-pad", *COARSE, *limits]) == 0
+    out, err = capsys.readouterr()
+    assert "NOT converged" in out
+    assert (out + err).count("did not converge") == 1
+    assert (out + err).count("solid pad") == 1
+    assert summary_in("cantilever-pad-result")["converged"] is False
+
+
+def test_a_run_goes_on_from_a_saved_design(result, capsys):
+    assert main([*RUN, "--start", str(result / "design.npz"), "-o", "again"]) == 0
+    assert "(starts)" not in capsys.readouterr().out
+    assert summary_in("again")["compliance"] <= 1.0001 * summary_in(result)["compliance"]
+    assert "verified" not in summary_in("again")
+
+
+def test_export_gives_the_same_part_again(result):
+    assert main(["export", str(result / "design.npz"), "part.SVG", "fields.vtu"]) == 0
+    assert Path("part.SVG").read_bytes() == (result / "lattice.svg").read_bytes()
+    assert Path("fields.vtu").stat().st_size
+
+
+def test_verify(result, capsys):
+    assert main(["verify", str(result), "-o", "solution.vtu"]) == 0
+    assert f"{summary_in(result)['verified']['compliance']:.5g}" in capsys.readouterr().out
+    assert Path("solution.vtu").stat().st_size
+    assert main(["verify", str(result), "--pixels", "240x120"]) == 0
+    assert "not estimated on pixels" in capsys.readouterr().out
+
+
+def test_check_shows_the_pads_and_solves_nothing(capsys, monkeypatch):
+    monkeypatch.setattr("holomap.elasticity.model.Model.solve", raising(AssertionError()))
+    assert main(["check", "cantilever-pad", "--set", "solid=[]"]) == 0
+    out = capsys.readouterr().out
+    assert "Pad at load.0" in out
+    assert "traction (0, -5) on curve 0 from (2, 0.4) to (2, 0.6)" in out
+    assert Path("cantilever-pad-problem.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_examples_are_listed_and_never_overwrite(capsys):
+    assert main(["examples"]) == 0
+    assert "l-beam" in capsys.readouterr().out
+    assert main(["examples", "wheel"]) == 0
+    assert hm.Problem.read("wheel.toml") == hm.Problem.read("wheel")
+    Path("wheel.toml").write_text("mine")
+    assert main(["examples", "wheel"]) == 2
+    assert Path("wheel.toml").read_text() == "mine"
+
+
+def test_validate(capsys, monkeypatch):
+    assert main(["validate", "cell"]) == 0
+    assert "Passed: 6 of 6" in capsys.readouterr().out
+    broken = Check("broken", 1.0, raising(hm.ComputationError("No luck.")), 0.01)
+    cases = [broken, Check("off", 2.0, lambda: 2.1, 0.01), Check("good", 1.0, lambda: 1.0, 0.01)]
+    monkeypatch.setattr(validating, "checks", lambda bempp: cases)
+    assert main(["validate"]) == 1
+    out, err = capsys.readouterr()
+    assert "+5.00%" in out
+    assert "No luck." in out
+    assert "2 of 3" in err
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (["run", "cantilevre"], "cantilever"),
+        (["run", "cantilever", "--set", "mesh.sise=1"], "mesh.sise"),
+        (["run", "cantilever", "--set", "map.scale=[2,1]"], "map.scale"),
+        (["run", "cantilever", "--set", "size"], "key=value"),
+        (["run", "cantilever", "--solver", "magic"], "map.solver"),
+        (["run", "cantilever", "--start", "none.npz"], "none.npz"),
+        (["export", "none.npz", "part.step"], ".dxf"),
+        (["verify", "none.npz"], "none.npz"),
+        (["check", "cantilever", "-o", "picture.doc"], ".png"),
+        (["study", "cantilever", "--vary", "cell.sise=1,2"], "cell.sise"),
+        (["study", "cantilever", "--vary", "cell.size=1", "cell.size=2"], "twice"),
+        (["study", "cantilever", "--vary", "cell.size=1", "--workers", "0"], "workers"),
+        (["validate", "nothing"], "nothing"),
+        (["examples", "whel"], "wheel"),
+    ],
+)
+def test_bad_input_gets_one_message(arguments, words, capsys):
+    assert main(arguments) == 2
+    (message,) = capsys.readouterr().err.splitlines()
+    assert words in message
+    assert not list(Path().iterdir())
+
+
+@pytest.mark.parametrize("arguments", [[], ["run"], ["verify", "design.npz", "--pixels", "9"]])
+def test_bad_usage_gets_one_message(arguments, capsys):
+    with pytest.raises(SystemExit, match="2"):
+        main(arguments)
+    assert len(capsys.readouterr().err.splitlines()) == 1
+
+
+@pytest.mark.parametrize("folder", ["file", "file/inside", "taken"])
+def test_an_unwritable_folder_is_reported_before_the_solve(folder, monkeypatch, capsys):
+    Path("file").touch()
+    Path("taken/lattice.stl").mkdir(parents=True)
+    monkeypatch.setattr(solving, "optimize", raising(AssertionError()))
+    assert main([*RUN, "-o", folder]) == 2
+    assert folder in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("step", "error", "status"),
+    [
+        ("holomap.cli.solving.build_lattice", hm.ComputationError("No luck."), 1),
+        ("holomap.cli.solving.build_lattice", KeyboardInterrupt(), 130),
+        ("holomap.output.folder.export", MemoryError(), 1),
+        ("holomap.output.folder.write_report", ZeroDivisionError("surprise"), 1),
+    ],
+)
+def test_a_late_failure_keeps_both_results(step, error, status, result, monkeypatch, capsys):
+    before = {name: (result / name).read_bytes() for name in FILES}
+    design, unfinished = hm.Design.load(result / "design.npz"), result / "unfinished-design.npz"
+    monkeypatch.setattr(solving, "optimize", lambda *_, **__: design)
+    monkeypatch.setattr(step, raising(error))
+    assert main([*RUN, "-o", str(result)]) == status
+    (message,) = capsys.readouterr().err.splitlines()
+    assert str(unfinished) in message
+    assert hm.Design.load(unfinished).compliance == design.compliance
+    unfinished.unlink()
+    assert {path.name: path.read_bytes() for path in result.iterdir()} == before
+
+
+def test_debug_shows_the_exception(monkeypatch):
+    monkeypatch.setattr(solving, "optimize", raising(ZeroDivisionError()))
+    for arguments in (["--debug", *RUN], [*RUN, "--debug"]):
+        with pytest.raises(ZeroDivisionError):
+            main(arguments)
+    assert not list(Path().iterdir())
+
+
+def test_ctrl_c_saves_the_best_design_so_far(monkeypatch, capsys):
+    def status(self, stage, detail=""):
+        if detail.endswith("evaluation 3"):
+            signal.raise_signal(signal.SIGINT)
+
+    monkeypatch.setattr(Console, "status", status)
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        assert main([*RUN, "--set", "optimizer.tolerance=1e-12", "-o", "out"]) == 130
+    finally:
+        signal.signal(signal.SIGINT, previous)
+    assert str(Path("out/design.npz")) in capsys.readouterr().err
+    design = hm.Design.load("out/design.npz")
+    assert not design.converged
+    assert design.compliance < 0.9 * design.initial_compliance
+
+
+def test_progress_on_a_terminal_is_one_line_that_is_cleared(monkeypatch):
+    class Terminal(io.StringIO):
+        def isatty(self):
+            return True
+
+    monkeypatch.setattr(sys, "stdout", Terminal())
+    with Console() as console:
+        console.status("A long stage")
+        console.status("Short")
+        console.say("Done")
+    assert sys.stdout.getvalue() == "\rA long stage...\rShort...       \r        \rDone\n"

@@ -1,0 +1,78 @@
+"""The report, in a real browser."""
+
+import io
+import os
+import shutil
+
+import numpy as np
+import pytest
+from PIL import Image
+from selenium import webdriver
+from selenium.webdriver.common.by import By
+
+from holomap.output.report import write_report
+from holomap.output.summary import summarize
+
+FLAGS = (
+    "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "
+    "--disable-component-update --disable-sync --disable-dev-shm-usage --window-size=1200,1200"
+)
+WARNING = "Mind the <img src=x onerror=alert(1)> gap."
+
+
+@pytest.fixture(scope="module")
+def page(lattice, verification, tmp_path_factory):
+    browser, driver = shutil.which("chromium"), shutil.which("chromedriver")
+    if not (browser and driver):
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("needs chromium and chromedriver")
+    folder = tmp_path_factory.mktemp("report")
+    summary = summarize(lattice, verification) | {"warnings": [WARNING]}
+    write_report(lattice, verification, summary, folder / "report.html")
+    options = webdriver.ChromeOptions()
+    options.binary_location = browser
+    options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
+    for flag in (*FLAGS.split(), f"--user-data-dir={folder / 'profile'}"):
+        options.add_argument(flag)
+    if hasattr(os, "geteuid") and os.geteuid() == 0:
+        options.add_argument("--no-sandbox")
+    with webdriver.Chrome(options, webdriver.ChromeService(driver)) as session:
+        session.get((folder / "report.html").as_uri())
+        yield session
+
+
+def test_it_loads_nothing_and_logs_no_error(page):
+    assert page.execute_script("return performance.getEntriesByType('resource')") == []
+    assert page.get_log("browser") == []
+
+
+def test_users_text_stays_text(page, lattice):
+    assert page.find_element(By.TAG_NAME, "h1").text == lattice.design.problem.name
+    assert WARNING in page.find_element(By.ID, "warnings").text
+    assert "<i>$\\down$</i>" in page.find_element(By.CLASS_NAME, "legend").text
+    assert page.find_elements(By.CSS_SELECTOR, "script, b, img") == []
+
+
+def test_it_gives_the_figures(page, lattice, verification):
+    text = page.find_element(By.TAG_NAME, "body").text
+    assert f"{lattice.design.compliance:.5g}" in text
+    assert f"{lattice.thinnest:.4g} in" in text
+    assert f"{verification.compliance:.5g}" in page.find_element(By.ID, "verification").text
+    assert len(page.find_elements(By.CSS_SELECTOR, "#periods tr")) == 2
+
+
+@pytest.mark.parametrize("name", ["lattice", "problem", "convergence", "scale", "angle", "stress"])
+def test_each_picture_is_painted(page, name, lattice):
+    shot = Image.open(io.BytesIO(page.find_element(By.ID, name).screenshot_as_png))
+    grey = np.asarray(shot.convert("L"))
+    assert grey.shape[1] > 400
+    assert (grey < 245).mean() > (0.01 if name == "convergence" else 0.3)
+    if name == "lattice":
+        assert (grey < 155).mean() == pytest.approx(lattice.polygon.area / 8, rel=0.05)
+
+
+def test_it_fits_a_phone(page):
+    metrics = {"width": 380, "height": 800, "deviceScaleFactor": 1, "mobile": False}
+    page.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", metrics)
+    width = page.execute_script("return document.documentElement.scrollWidth")
+    page.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
+    assert width <= 380

@@ -1,0 +1,25 @@
+from math import inf, nan
+
+import pytest
+
+from holomap.validation import Check, checks
+
+QUICK = ("L-shape", "annulus", "Cell", "(optimize)", "scale 1/5")
+
+
+def marked(check):
+    quick = any(word in check.name for word in QUICK) and "bempp" not in check.name
+    return pytest.param(check, id=check.name, marks=() if quick else pytest.mark.slow)
+
+
+@pytest.mark.parametrize("check", [marked(check) for check in checks(bempp=True)])
+def test_a_known_value_is_reproduced(check):
+    least, most = check.allowed
+    assert least <= check.error(check.compute()) <= most
+
+
+def test_what_passes():
+    near, bounded = Check("", 100.0, float, 0.01), Check("", 100.0, float, 0.01, inf)
+    values = (50, 99.5, 100.5, 102, nan)
+    assert [near.passes(value) for value in values] == [False, True, True, False, False]
+    assert [bounded.passes(value) for value in values] == [True, True, True, False, False]

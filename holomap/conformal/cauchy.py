@@ -14,24 +14,33 @@ from holomap.arrays import Complex, Index, Mask, Real
 from holomap.conformal.chain import ORDER, gap
 from holomap.conformal.data import Data, NodalData
 from holomap.conformal.layer import Layer
-from holomap.conformal.panels import LOBATTO, Panels
+from holomap.conformal.panels import LOBATTO, SHORTEST_AT_BASE, Panels
 from holomap.conformal.potential import Potential, hole_centres, logarithms
 from holomap.conformal.system import solve_collocation
+from holomap.errors import InputError
 from holomap.geometry.curve import SHARP_TURN
+from holomap.limits import require_within
 
 _log = logging.getLogger(__name__)
 
-# Refinement stops at this many panels, passes, or passes in a row that gain little.
-MOST_PANELS = 6000
-_MOST_PASSES, _MOST_IDLE = 25, 4
-# The error of θ is the conjugate of that of ln λ, and peaks fall between the checks.
-_SAFETY = 4.0
+# Refinement stops at this many panels, panels times columns, passes, or passes that gain little.
+MOST_PANELS, _MOST_COLUMN_PANELS = 6000, 4_000_000
+_MOST_PASSES, _MOST_IDLE = 40, 4
+# Within this factor of rounding, one pass that gains little is enough.
+_NEAR_NOISE = 1000
+# Along a thin slot or gap, a rough panel spoils the residual of others. So only those within this
+# share of the worst are halved.
+_WORST_SHARE = 3e-3
+# A last pass that cannot reach the tolerance must promise to gain this factor.
+_WORTHWHILE = 100
+# Error of f over the residual. That of θ is the residual's conjugate, and peaks at corners.
+_SAFETY = 10.0
 # The residual is checked between the nodes, and close to the ends, where it peaks at corners.
 _CHECKS = np.concatenate([[LOBATTO[1] / 8], (LOBATTO[1:] + LOBATTO[:-1]) / 2, [1 - LOBATTO[1] / 8]])
 # The data is also looked at every so often along the boundary, lest a narrow feature be missed.
 _SCAN = 4096
-# Rounding in the solve, over the largest density; and the shortest panel, over the domain's size.
-_NOISE, _SHORTEST = 2e-14, 1e-26
+# Rounding in the solve, over the largest density.
+_NOISE = 2e-14
 _EPSILON = float(np.finfo(float).eps)
 
 
@@ -48,11 +57,18 @@ class _Samples:
 def solve(data: Data, tol: float) -> Potential:
     """Refine until the error is under `tol`, or until refinement stops helping."""
     domain, centres = data.domain, hole_centres(data.domain)
-    target = tol / _SAFETY
+    corners = sum(len(curve.corners) for curve in domain.curves)
+    require_within("nodes", corners, "sharp corners in the domain", "Simplify the outline")
+    budget = min(MOST_PANELS, _MOST_COLUMN_PANELS // data.columns)
     if isinstance(data, NodalData):
         panels = Panels.through(domain, data.nodes.positions)
     else:
-        panels = _fit_data(Panels.through(domain), data, target)
+        panels = _fit_data(Panels.through(domain), data, tol / _SAFETY)
+    if len(panels) > min(4 * MOST_PANELS, _MOST_COLUMN_PANELS // data.columns):
+        raise InputError(
+            f"The boundary needs {len(panels):,} panels for each of {data.columns:,} fields, which "
+            "would not fit in memory. Use fewer nodes (map.nodes), or simplify the outline."
+        )
     best, idle = None, 0
     for _ in range(_MOST_PASSES):
         nodes, checks = _at_nodes(panels, data), _at_checks(panels, data)
@@ -60,19 +76,21 @@ def solve(data: Data, tol: float) -> Potential:
         layer = Layer(panels.chain, density)
         residual = _residual(layer, strengths, centres, domain.size, checks)
         noise = _NOISE * float(np.abs(density).max())
-        error = _SAFETY * float(residual.max()) + noise
+        gain = _gain(layer, panels.length)
+        error = float((gain[checks.panel] * residual).max()) + noise
         _log.debug("Cauchy solver: %d panels, error %.1e", len(panels), error)
 
         idle = idle + 1 if best and not error < 0.8 * best.error else 0
         if best is None or error < best.error:
             best = Potential(layer, strengths, error, panels.breaks)
-        allowed = np.maximum(max(target - noise, noise), _data_noise(panels, nodes))
-        allowed[panels.length < _SHORTEST * domain.size] = np.inf
+        allowed = np.maximum((tol - noise) / gain, np.maximum(noise, _data_noise(panels, nodes)))
+        allowed[~panels.divisible] = np.inf
         excess = residual / allowed[checks.panel]
-        if not (excess > 1).any() or idle >= _MOST_IDLE:
+        patience = 1 if error < _NEAR_NOISE * noise else _MOST_IDLE
+        if not np.isfinite(error) or excess.max() <= 1 or idle >= patience:
             break
-        finer = _refined(panels, checks, excess)
-        if len(finer) > MOST_PANELS:
+        finer = _refined_within(budget, panels, checks, excess)
+        if finer is None:
             break
         panels = finer
     assert best is not None
@@ -114,7 +132,22 @@ def _residual(
 ) -> Real:
     logs = logarithms(checks.points.sum(axis=1), centres - layer.chain.origin, size).real
     miss = layer.at(checks.points).real + logs @ strengths - checks.values
-    return np.asarray(np.nan_to_num(np.abs(miss).max(axis=1), nan=np.inf))
+    return np.asarray(np.abs(miss).max(axis=1))
+
+
+def _gain(layer: Layer, length: Real) -> Real:
+    """Error of f over the residual, on each panel.
+
+    Across a narrow part of the domain, a residual on one wall is a steep slope of ln λ, and so of
+    θ along the wall. That adds up over the distance between nodes.
+    """
+    chain = layer.chain
+    middles = chain.nodes[:, ORDER // 2]
+    _, own, other = Layer(chain, layer.density[:, :0]).far_sums(middles)
+    _, w, foot = chain.integrals(other, middles[own])
+    facing = ((chain.half[own] / chain.half[other]).real < 0) & (w.imag > foot.imag)
+    width = np.abs((w - foot) * chain.half[other])[facing]
+    return _SAFETY + _largest(length[own[facing]] / width, own[facing], len(length)) / 4
 
 
 def _largest(values: Real, panel: Index, count: int) -> Real:
@@ -143,21 +176,30 @@ def _fit_data(panels: Panels, data: Data, target: float) -> Panels:
         worst = _largest(np.abs(fit - checks.values[:, 0]), panel, len(panels))
         floor = max(target, _NOISE * float(np.abs(nodes.values).max()))
         excess = worst / np.maximum(floor, _data_noise(panels, nodes))
-        excess[panels.length < _SHORTEST * panels.size] = 0
+        excess[~panels.divisible] = 0
         if not (excess > 1).any():
             return panels
         finer = panels.split(excess > 1)
-        if len(finer) > MOST_PANELS * 2 // 3:
+        if len(finer) > MOST_PANELS // 2:
             return panels
         panels = finer
+
+
+def _refined_within(budget: int, panels: Panels, checks: _Samples, excess: Real) -> Panels | None:
+    """Finer panels, for as much of the `excess` as the budget allows."""
+    while len(finer := _refined(panels, checks, excess)) > budget:
+        excess = excess / 10
+        if excess.max() < _WORTHWHILE:
+            return None
+    return finer
 
 
 def _refined(panels: Panels, checks: _Samples, excess: Real) -> Panels:
     """Cut the panels where the residual is `excess` times too large: graded, if at a vertex."""
     zone = np.digitize(checks.u, [LOBATTO[2], 1 - LOBATTO[2]])
     peaks = _largest(excess, 3 * checks.panel + zone, 3 * len(panels)).reshape(-1, 3)
-    halve: Mask = peaks.max(axis=1) > 1
-    plain = halve.copy()
+    plain: Mask = peaks.max(axis=1) > 1
+    halve = plain & (peaks.max(axis=1) >= _WORST_SHARE * peaks.max())
     plain[panels.vertices()[0]] = False
     panel, shares = [], []
     for side, ends, sign in ((0, panels.start, 1), (2, panels.end, -1)):
@@ -184,7 +226,7 @@ def _grading(excess: float, power: float, length: float) -> list[float]:
     towards the vertex, so R can grow.
     """
     cuts, excess = [1.0], 4 * min(excess, 1 / _EPSILON)
-    while excess > 1 and cuts[-1] * length >= _SHORTEST:
+    while excess > 1 and cuts[-1] * length >= SHORTEST_AT_BASE:
         rate = (3 * excess) ** (1 / ORDER)
         ratio = float(np.clip(((rate + 1) / (rate - 1)) ** 2, 2.5, 40))
         cuts.append(cuts[-1] / ratio)

@@ -18,8 +18,6 @@ from holomap.arrays import Complex, Index, Real
 ORDER = 16
 # Beyond this many half chords from a panel's middle, its nodes serve as a quadrature rule.
 NEAR = 2.0
-# Polynomials are continued at most this many half chords off their panel; then they blow up.
-_REACH = 0.05
 # A target on a panel's end is moved by this much, in units where the domain is at least 1e-30.
 _NUDGE = 1e-80
 
@@ -99,11 +97,11 @@ class Chain:
         height = (y / (1 - x**2))[..., None]
         return np.asarray(np.linalg.solve(legvander(x, x.shape[1] - 1), height)[..., 0])
 
-    def integrals(self, panel: Index, targets: Complex) -> tuple[Complex, Complex, Real]:
+    def integrals(self, panel: Index, targets: Complex) -> tuple[Complex, Complex, Complex]:
         """For pairs of a panel and a target (k, 2) near it: ∫ Pₙ(w) dζ / (2πi (ζ − z)).
 
-        Returns those integrals (k, order); the w at which to continue the panel's polynomial to
-        the target; and roughly the target's distance from the panel.
+        Returns those integrals (k, order), the targets' w, and the w of a point of the panel that
+        is about the nearest.
         """
         before = gap(targets, self.nodes[panel, 0])
         after = gap(targets, self.flat[self.numbers[panel, -1]])
@@ -131,7 +129,4 @@ class Chain:
         q[1] = w * q[0] + 1 / (1j * np.pi)
         for n in range(1, len(q) - 1):
             q[n + 1] = (2 * n + 1) / (n + 1) * w * q[n] - n / (n + 1) * q[n - 1]
-        away = w.real - x + 1j * above
-        distance = np.abs(away)
-        w -= away * (1 - _REACH / np.maximum(distance, _REACH))
-        return q.T, w, np.abs(half) * distance
+        return q.T, w, x + 1j * height

@@ -16,6 +16,8 @@ from holomap.conformal.tree import Cluster, build_tree, powers
 
 # A cluster acts through its multipole series beyond this many radii; 3⁻²⁸ is near rounding.
 _SEPARATION, _TERMS = 3.0, 28
+# A panel's polynomial is continued this many half chords beyond its ends, and to its side.
+_REACH_ALONG, _REACH_ACROSS = 0.004, 0.1
 # Targets taken at a time, and a cap on that times the number of columns.
 _BLOCK, _BLOCK_ENTRIES = 16_384, 2_000_000
 
@@ -107,32 +109,42 @@ class Layer:
             total[rows] += kernel.reshape(len(rows), -1) @ sources.reshape(-1, total.shape[1])
         return total, np.concatenate(near_targets), np.concatenate(near_panels)
 
-    def _block(self, targets: Complex) -> Complex:
+    def _block(self, targets: Complex, project: bool = True) -> Complex:
+        chain = self.chain
         total, target, panel = self.far_sums(targets)
         order = np.argsort(target, kind="stable")
         target, panel = target[order], panel[order]
-        integrals, w, distance = self.chain.integrals(panel, targets[target])
+        integrals, w, foot = chain.integrals(panel, targets[target])
         winding = total[:, -1].real + np.bincount(target, integrals[:, 0].real, len(targets))
 
         # The integral jumps by the density across the boundary. For a target that the curves do
         # not wind round, the nearest panel's polynomial puts that jump back.
         missing = np.rint(1 - winding)
-        outside = np.flatnonzero(missing[target])
-        outside = outside[np.lexsort((distance[outside], target[outside]))]
-        nearest = outside[np.diff(target[outside], prepend=-1) != 0]
+        pairs = np.flatnonzero(missing[target])
+        distance = np.abs((w - foot)[pairs] * chain.half[panel[pairs]])
+        pairs = pairs[np.lexsort((distance, target[pairs]))]
+        pairs = pairs[np.diff(target[pairs], prepend=-1) != 0]
         count = integrals.shape[1]
-        integrals[nearest] += missing[target[nearest], None] * legvander(w[nearest], count - 1)
+        integrals[pairs] += missing[target[pairs], None] * legvander(w[pairs], count - 1)
 
         columns = (count * panel[:, None] + np.arange(count)).ravel()
         starts = count * np.searchsorted(target, np.arange(len(targets) + 1))
         shape = (len(targets), len(self._coefficients))
         near = csr_array((integrals.ravel(), columns, starts), shape=shape)
-        values: Complex = total[:, :-1] + near @ self._coefficients
+        values: Complex = near @ self._coefficients
+        values += total[:, :-1]
 
-        # Beside the finest panels, a point outside may be near none: use the closest node's value.
-        missing[target] = 0
-        for row in np.flatnonzero(missing):
-            values[row] += self.density[np.argmin(np.abs(gap(self.chain.flat, targets[row])))]
+        # A polynomial blows up away from its panel, so targets beyond reach go to the boundary.
+        away = (w - foot)[pairs]
+        reached = (np.abs(away.real) < _REACH_ALONG) & (np.abs(away.imag) < _REACH_ACROSS)
+        missing[target[pairs[reached]]] = 0
+        if project and missing.any():
+            moved, pairs = targets.copy(), pairs[~reached]
+            moved[target[pairs]] = chain.nodes[panel[pairs], 0]
+            moved[target[pairs], 1] += (foot[pairs] + 1) * chain.half[panel[pairs]]
+            for row in np.setdiff1d(np.flatnonzero(missing), target[pairs]):
+                moved[row] = chain.flat[np.argmin(np.abs(gap(chain.flat, targets[row])))]
+            values[missing != 0] = self._block(moved[missing != 0], project=False)
         return values
 
     @cached_property

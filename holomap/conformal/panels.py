@@ -21,10 +21,14 @@ LOBATTO = np.concatenate([[0.0], (1 + _ROOTS) / 2, [1.0]])
 
 # Largest angle between a panel and its chord: an eighth of a circle passes.
 _TILT = np.radians(25)
+# Over the domain's size: the shortest panel among plain coordinates, whose nodes rounding would
+# scramble if it were shorter; and the shortest at a base.
+_SHORTEST, SHORTEST_AT_BASE = 1e-12, 1e-26
 # A segment this share of its curve's length is no facet, and gets panels of its own.
 _LONG_SEGMENT = 0.02
-# Within this share of the domain's size from its base, a point is found from the tangent.
-_TANGENT_ZONE = 1e-7
+# Close to its base a point is found from the tangent: within this share of the domain's size,
+# and of the curve's shortest segment.
+_TANGENT_ZONE, _SEGMENT_ZONE = 1e-7, 1e-4
 # Breaks closer than this share of a curve's length are one.
 _SAME = 1e-13
 # A domain farther from the origin than this many sizes is moved there, to keep its digits.
@@ -80,6 +84,14 @@ class Panels:
         """The Lobatto nodes of all panels."""
         nodes = self.points(np.arange(len(self))[:, None], LOBATTO[:-1])
         return Chain(self.origin, nodes, self.curve)
+
+    @property
+    def divisible(self) -> Mask:
+        """Which panels are long enough to cut."""
+        zone = np.array([_zone(curve, self.size) for curve in self.curves])[self.curve]
+        shift = np.maximum(np.abs(self.start[:, 1]), np.abs(self.end[:, 1]))
+        shortest = _SHORTEST * np.where(shift < zone, shift, self.size)
+        return np.asarray(self.length > np.maximum(shortest, SHORTEST_AT_BASE * self.size))
 
     @property
     def breaks(self) -> tuple[Real, ...]:
@@ -150,7 +162,7 @@ class Panels:
         """The same, with panels halved until each stays close to its chord."""
         steps = np.diff(self.chain.local, axis=1)
         bent = (np.abs(np.angle(steps)) > _TILT).any(axis=1)
-        bent &= self.length > _TANGENT_ZONE * self.size
+        bent &= self.length > 10 * _SHORTEST * self.size
         return self.split(bent) if bent.any() else self
 
 
@@ -169,10 +181,14 @@ def _first_breaks(curve: Curve, wanted: Real) -> Real:
     return s if len(s) > 1 else np.array([0.0, curve.length / 2])
 
 
+def _zone(curve: Curve, size: float) -> float:
+    zone = _SEGMENT_ZONE * np.diff(curve.breaks).min()
+    return float(np.clip(zone, 10 * _SHORTEST * size, _TANGENT_ZONE * size))
+
+
 def _locate(curve: Curve, positions: Real, size: float) -> Complex:
     base, shift = positions.T
-    zone = min(_TANGENT_ZONE * size, np.diff(curve.breaks).min() / 2)
-    close = np.abs(shift) < zone
+    close = np.abs(shift) < _zone(curve, size)
     points = np.zeros(positions.shape, dtype=complex)
     points[:, 0] = curve.point(np.where(close, base, base + shift))
     close &= shift != 0

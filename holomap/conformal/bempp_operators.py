@@ -12,6 +12,7 @@ from collections.abc import Callable
 from contextlib import redirect_stdout, suppress
 from functools import cache
 from pathlib import Path
+from tempfile import gettempdir
 from typing import Any
 
 import numpy as np
@@ -64,6 +65,7 @@ def _bempp() -> Any:
 
     with suppress(OSError):
         Path(bempp_cl.api.TMP_PATH).rmdir()
+        bempp_cl.api.TMP_PATH = gettempdir()  # For the caller's own use of bempp-cl.
     return bempp_cl.api
 
 

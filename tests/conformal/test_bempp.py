@@ -71,6 +71,7 @@ def test_the_import_is_announced_and_leaves_no_trace(tmp_path):
 
 @pytest.mark.slow
 def test_convergence_is_of_second_order():
+    """The largest error, which is at a corner, falls like h² ln(1/h)."""
     data, z = read_data(L_SHAPE, lambda z: np.exp(z).real), boundary(L_SHAPE)
     counts, errors = np.array([16, 32, 64, 128]), []
     for count in counts:
@@ -78,7 +79,9 @@ def test_convergence_is_of_second_order():
         potential, _ = bempp._solve_on(slab, data)
         errors.append(misfit(potential.regular(z)[:, 0], np.exp(z)))
         assert errors[-1] <= potential.error
-    assert -np.polyfit(np.log(counts), np.log(errors), 1)[0] > 1.7
+    rate = -np.polyfit(np.log(counts), np.log(errors / np.log(counts)), 1)[0]
+    assert rate == pytest.approx(2, abs=0.2)
+    assert errors[-1] < 0.02
 
 
 @pytest.mark.slow

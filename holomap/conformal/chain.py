@@ -61,7 +61,7 @@ class Chain:
     @cached_property
     def half(self) -> Complex:
         """Half of each chord."""
-        return gap(self.flat[self.numbers[:, -1]], self.nodes[:, 0]) / 2
+        return np.asarray(gap(self.flat[self.numbers[:, -1]], self.nodes[:, 0]) / 2)
 
     @cached_property
     def middle(self) -> Complex:
@@ -86,7 +86,7 @@ class Chain:
     @cached_property
     def node_weights(self) -> Complex:
         """The same for whole curves, with the two weights at a shared end added up: (N,)."""
-        weights = self.weights[:, :-1].flatten()
+        weights: Complex = self.weights[:, :-1].flatten()
         weights[self.numbers[:, -1]] += self.weights[:, -1]
         return weights
 

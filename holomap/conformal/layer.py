@@ -131,7 +131,7 @@ class Layer:
         starts = count * np.searchsorted(target, np.arange(len(targets) + 1))
         shape = (len(targets), len(self._coefficients))
         near = csr_array((integrals.ravel(), columns, starts), shape=shape)
-        values: Complex = near @ self._coefficients
+        values = np.asarray(near @ self._coefficients)
         values += total[:, :-1]
 
         # A polynomial blows up away from its panel, so targets beyond reach go to the boundary.
@@ -139,11 +139,13 @@ class Layer:
         reached = (np.abs(away.real) < _REACH_ALONG) & (np.abs(away.imag) < _REACH_ACROSS)
         missing[target[pairs[reached]]] = 0
         if project and missing.any():
-            moved, pairs = targets.copy(), pairs[~reached]
+            moved, pairs = np.full_like(targets, np.inf), pairs[~reached]
             moved[target[pairs]] = chain.nodes[panel[pairs], 0]
             moved[target[pairs], 1] += (foot[pairs] + 1) * chain.half[panel[pairs]]
-            for row in np.setdiff1d(np.flatnonzero(missing), target[pairs]):
-                moved[row] = chain.flat[np.argmin(np.abs(gap(chain.flat, targets[row])))]
+            for row in np.flatnonzero(missing):
+                # The panels at a corner may be closer, yet too short to count as near.
+                options = np.vstack([moved[row], chain.nodes[:, 0]])
+                moved[row] = options[np.argmin(np.abs(gap(options, targets[row])))]
             values[missing != 0] = self._block(moved[missing != 0], project=False)
         return values
 
@@ -153,8 +155,8 @@ class Layer:
         return np.asarray(coefficients.reshape(-1, self.density.shape[1]))
 
     def _sources(self, panels: Index) -> Complex:
-        values = self.density[self.chain.numbers[panels]]
-        values = np.concatenate([values, np.ones((*values.shape[:2], 1))], axis=2)
+        density = self.density[self.chain.numbers[panels]]
+        values = np.concatenate([density, np.ones((*density.shape[:2], 1))], axis=2)
         return np.asarray(values * (self.chain.weights[panels, :, None] / (2j * np.pi)))
 
     def _multipole(self, cluster: Cluster) -> Complex:

@@ -156,7 +156,7 @@ class Panels:
         """For each panel, the one of `coarse` that it was cut from."""
         known = set(zip(coarse.curve.tolist(), *coarse.start.T.tolist(), strict=True))
         starts = zip(self.curve.tolist(), *self.start.T.tolist(), strict=True)
-        return np.cumsum([start in known for start in starts]) - 1
+        return np.asarray(np.cumsum([start in known for start in starts]) - 1)
 
     def flattened(self) -> "Panels":
         """The same, with panels halved until each stays close to its chord."""

@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.linalg import get_lapack_funcs, lu_factor, lu_solve, solve_triangular
+from scipy.linalg import lapack, lu_factor, lu_solve, solve_triangular
 from scipy.sparse import csr_array
 
 from holomap.arrays import Complex, Index, Real
@@ -195,10 +195,8 @@ def _skeleton(matrix: Real) -> tuple[Index, Index, Real]:
     count = matrix.shape[1]
     if len(matrix) > count:
         # Pivoting is slow, so it is done on the small triangle of a blocked QR.
-        (geqrt,) = get_lapack_funcs(("geqrt",), (matrix,))
-        matrix = np.triu(geqrt(min(32, count), matrix)[0][:count])
-    (geqp3,) = get_lapack_funcs(("geqp3",), (matrix,))
-    r, order = geqp3(matrix)[:2]
+        matrix = np.triu(lapack.dgeqrt(min(32, count), matrix)[0][:count])
+    r, order = lapack.dgeqp3(matrix)[:2]
     pivots = np.abs(np.diagonal(r))
     rank = int(np.count_nonzero(pivots > _DROP * pivots[0]))
     weights = solve_triangular(r[:rank, :rank], r[:rank, rank:], check_finite=False)

@@ -22,28 +22,25 @@ class Console(logging.Handler):
     """
 
     def __init__(self) -> None:
-        super().__init__(logging.INFO)
+        super().__init__(logging.WARNING)
         self._logger = logging.getLogger("holomap")
-        self._level = self._logger.level
         self._warnings: list[str] = []
         self._shown: set[str] = set()
         self._stage, self._updated, self._width = "", 0.0, 0
 
     def __enter__(self) -> Self:
         self._logger.addHandler(self)
-        self._logger.setLevel(logging.INFO)
         return self
 
     def __exit__(self, *_: object) -> None:
         self._erase()
         self._logger.removeHandler(self)
-        self._logger.setLevel(self._level)
 
     def emit(self, record: logging.LogRecord) -> None:
-        # A field solver announces a long wait, which cannot keep until the end.
-        if record.name.startswith("holomap.conformal") and record.levelno < logging.WARNING:
+        # This module announces a long wait, which cannot keep until the end.
+        if record.name == "holomap.conformal.bempp_operators":
             self.show_notes([record.getMessage()])
-        elif record.levelno >= logging.WARNING:
+        else:
             self._warnings.append(record.getMessage())
 
     def say(self, text: str = "") -> None:

@@ -117,7 +117,7 @@ def _shade(shading: pictures.Shading, ax: "Axes") -> None:
     )
     if shading.clip is not None:
         image.set_clip_path(_path(shading.clip), ax.transData)
-    ax.figure.colorbar(image, ax=ax, label=shading.caption)
+    ax.figure.colorbar(image, cax=ax.inset_axes((1.03, 0, 0.035, 1)), label=shading.caption)
 
 
 def _path(geometry: shapely.Geometry) -> "Path":

@@ -4,7 +4,6 @@ from pathlib import Path
 from typing import Any
 
 import jinja2
-from markupsafe import Markup
 
 from holomap.files import replacing
 from holomap.lattice import Lattice, Verification
@@ -33,7 +32,7 @@ def write_report(
     page = environment.from_string(_TEMPLATE.read_text(encoding="utf-8")).render(
         summary=summary,
         figures={name: _figure(picture, name) for name, picture in shown.items()},
-        chart=Markup(svg.chart(design.history)),
+        chart=svg.chart(design.history),
         problem=wording.problem_rows(design.problem, design.settings, design.layers),
         result=wording.result_rows(summary),
         verified=list(wording.verified_rows(summary)),
@@ -48,5 +47,5 @@ def _figure(picture: pictures.Picture, name: str) -> dict[str, Any]:
     if shading is not None:
         low, high = shading.limits
         ticks = {100 * (tick - low) / (high - low): tick for tick in svg.ticks(low, high)}
-    element = Markup(svg.draw(picture, name))
+    element = svg.draw(picture, name)
     return {"svg": element, "legend": picture.legend, "shading": shading, "ticks": ticks}

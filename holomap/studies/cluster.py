@@ -19,6 +19,8 @@ def run_on_cluster(
         ) from None
     dask: Any = distributed
     try:
+        # A client that is given a malformed address hangs the interpreter's exit for a minute.
+        dask.comm.get_address_host_port(address)
         client = dask.Client(address, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(

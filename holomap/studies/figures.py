@@ -28,17 +28,18 @@ def write_plot(cases: Sequence[Case], path: Path) -> None:
         lines.setdefault(show_settings({k: case.settings[k] for k in others}), []).append(case)
     figure = _figure(7.5, 6)
     upper, lower = figure.subplots(2, sharex=True, height_ratios=(2, 1))
+    texts = list(dict.fromkeys(show_value(case.settings[key]) for case in cases))
     for label, line in lines.items():
-        x = [case.settings[key] if numeric else show_value(case.settings[key]) for case in line]
+        values = [case.settings[key] for case in line]
+        x = values if numeric else [texts.index(show_value(value)) for value in values]
         for ax, name in ((upper, "compliance"), (lower, "volume_fraction")):
             y = [case.summary[name] if case.summary else nan for case in line]
-            x_shown = x if numeric else [_literal(text) for text in x]
-            ax.plot(x_shown, y, "o-" if numeric else "o", label=_literal(label))
+            ax.plot(x, y, "o-" if numeric else "o", label=_literal(label))
             ax.set_ylabel(name.replace("_", " "))
             ax.grid(True, alpha=0.3)
     lower.set_xlabel(_literal(key))
     if not numeric:
-        lower.tick_params("x", labelrotation=15)
+        lower.set_xticks(range(len(texts)), [_literal(t) for t in texts], rotation=15, ha="right")
     if others and len(lines) <= _MOST_LINES:
         upper.legend(fontsize="small")
     _save(figure, path)
@@ -56,7 +57,7 @@ def write_contact_sheet(cases: Sequence[Case], path: Path) -> None:
     if stride > 1:
         figure.suptitle(f"One case in {stride}, of {len(cases):,}")
     for place, (number, case) in enumerate(shown, start=1):
-        ax = figure.add_subplot(rows, columns, place)
+        ax = figure.add_subplot(rows, columns, place, anchor="N")
         ax.set_axis_off()
         title = f"{number}: " + show_settings(case.settings, "\n")
         lines = [_literal(line) for line in title.splitlines()]

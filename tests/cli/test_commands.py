@@ -1,5 +1,6 @@
 import io
 import json
+import logging
 import os
 import signal
 import subprocess
@@ -229,3 +230,14 @@ def test_progress_on_a_terminal_is_one_line_that_is_cleared(monkeypatch):
         console.status("Short")
         console.say("Done")
     assert sys.stdout.getvalue() == "\rA long stage...\rShort...       \r        \rDone\n"
+
+
+def test_bempps_wait_is_announced_at_once_and_warnings_at_the_end(capsys):
+    from holomap.conformal import bempp_operators
+
+    with Console() as console:
+        logging.getLogger("holomap.lattice").warning("Mind this.")
+        logging.getLogger(bempp_operators.__name__).warning("Compiling.")
+        assert capsys.readouterr() == ("Note: Compiling.\n", "")
+        console.show_warnings(["Mind this."])
+    assert capsys.readouterr() == ("", "Warning: Mind this.\n")

@@ -1,5 +1,6 @@
 import csv
 import os
+import socket
 import subprocess
 import sys
 import threading
@@ -192,3 +193,20 @@ def test_bad_sweeps(problem, vary, message):
     with pytest.raises(hm.InputError, match=message):
         hm.study(problem, vary, "out")
     assert not Path("out").exists()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("address", ["tcp://127.0.0.1:{port}", "typo://127.0.0.1:{port}"])
+def test_a_scheduler_that_does_not_answer(problem, address):
+    pytest.importorskip("distributed")
+    environment = os.environ | {"DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT": "1s"}
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        address = address.format(port=deaf.getsockname()[1])
+        command = ["study", "part.toml", "--vary", "cell.size=0.3", "--scheduler", address]
+        done = subprocess.run(
+            [sys.executable, "-m", "holomap", *command], capture_output=True, env=environment
+        )
+    assert done.returncode == 2
+    (message,) = done.stderr.decode().splitlines()
+    assert address in message

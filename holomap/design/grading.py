@@ -7,7 +7,7 @@ import shapely
 
 from holomap.arrays import Complex, Real
 from holomap.cells.table import width_table
-from holomap.design.job import SMOOTHING, Job
+from holomap.design.job import Job
 from holomap.design.maps import Map
 from holomap.design.widths import LeastWidth, Raster, Widths, bar_axes
 from holomap.elasticity.rotation import rotate_derivative, strain_rotation
@@ -96,9 +96,9 @@ class Grading:
             gradient = self._chain(local, by_widths, by_presence)
             torque = np.einsum("pij,pij->p", sensitivity, rotate_derivative(tensor, angles))
             record(compliance)
-        pull = SMOOTHING * job.maps.roughness @ x[:count]
-        gradient[:count] += (strength * torque) @ sampler.angle + 2 * pull
-        return float(np.log(compliance) + x[:count] @ pull), gradient
+        penalty, pull = job.smoothing(x[:count])
+        gradient[:count] += (strength * torque) @ sampler.angle + pull
+        return float(np.log(compliance)) + penalty, gradient
 
     def _blur(self, values: Real) -> Real:
         return np.asarray(self._blurs[0] @ values @ self._blurs[1])

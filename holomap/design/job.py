@@ -23,7 +23,7 @@ from holomap.problem.layout import plan_layers
 # Nodes in the mesh on which starts are compared, for a domain with no holes.
 _COARSE_NODES = 400
 # Weight of the roughness of ln λ. It settles the values that the compliance does not care about.
-SMOOTHING = 1e-6
+_SMOOTHING = 1e-6
 
 
 @dataclass(frozen=True)
@@ -109,10 +109,15 @@ class Job:
             with self.recording(level) as record:
                 compliance, gradient, _ = level.evaluate(tensor, like.moved(x))
                 record(compliance)
-            pull = SMOOTHING * self.maps.roughness @ x
-            return float(np.log(compliance) + x @ pull), gradient + 2 * pull
+            penalty, pull = self.smoothing(x)
+            return float(np.log(compliance)) + penalty, gradient + pull
 
         return objective
+
+    def smoothing(self, x: Real) -> tuple[float, Real]:
+        """The small penalty on a rough ln λ, and its gradient."""
+        pull = _SMOOTHING * self.maps.roughness @ x
+        return float(x @ pull), 2 * pull
 
     def program(self, objective: Objective, like: Map) -> Program:
         """An objective over the maps that close as `like` does."""
@@ -123,4 +128,6 @@ class Job:
         """A guess at the Hessian: the compliance grows with the mean square error of the angle."""
         angle, areas = self.coarse.sampler.angle, self.coarse.structure.areas
         floor = np.eye(self.maps.count) * 1e-2 / self.maps.count
-        return np.asarray(4 * angle.T * areas @ angle + 2 * SMOOTHING * self.maps.roughness + floor)
+        return np.asarray(
+            4 * angle.T * areas @ angle + 2 * _SMOOTHING * self.maps.roughness + floor
+        )

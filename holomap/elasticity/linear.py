@@ -16,7 +16,7 @@ from holomap.errors import ComputationError
 Solve = Callable[[Real], Real]
 
 # Above this half-bandwidth a sparse factorisation beats the banded one.
-_WIDEST_BAND = 120
+_WIDEST_BAND = 160
 _SINGULAR = (
     "The stiffness matrix is singular: some part can move freely. "
     "Check that the supports hold every piece."

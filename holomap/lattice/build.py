@@ -19,7 +19,7 @@ from holomap.geometry.curve import positive
 from holomap.geometry.necks import thinnest
 from holomap.geometry.polygons import pieces, svg_path, svg_sketch
 from holomap.lattice.drawing import Drawing, first_chart
-from holomap.lattice.placement import choose_phase
+from holomap.lattice.placement import ranked_phases
 from holomap.problem.layout import Layout
 
 logger = logging.getLogger(__name__)
@@ -90,9 +90,8 @@ def build_lattice(design: Design, *, tolerance: float | None = None) -> Lattice:
         layout = Layout(problem, design.layers, min(tolerance / 2, 2e-5 * size))
         chart, cells = first_chart(design, layout)
         draft = Drawing.of(design, layout, chart, 10 * _TOLERANCE * size, _DRAFT)
-        phase = choose_phase(draft, cells)
         drawing = Drawing.of(design, layout, draft.pattern.chart, tolerance, _FINAL)
-        polygon, changes = _draw(drawing, phase)
+        phase, polygon, changes = _first_sound(drawing, ranked_phases(draft, cells))
     if not polygon.is_valid:
         raise ComputationError(
             f"The outline is not valid ({shapely.is_valid_reason(polygon)}). "
@@ -116,14 +115,26 @@ def build_lattice(design: Design, *, tolerance: float | None = None) -> Lattice:
     )
 
 
+def _first_sound(
+    drawing: Drawing, phases: list[complex]
+) -> tuple[complex, shapely.Polygon, Counter[str]]:
+    """The first phase at which every load and support is attached, and its part."""
+    failures = []
+    for phase in phases:
+        try:
+            return phase, *_draw(drawing, phase)
+        except ComputationError as error:
+            failures.append(error)
+    raise ComputationError(f"None of {len(phases)} placements gives a sound part. {failures[0]}")
+
+
 def _draw(drawing: Drawing, phase: complex) -> tuple[shapely.Polygon, Counter[str]]:
     """The mended part. A graded one has its widths scaled until it has the design's volume."""
     design = drawing.design
     target = design.volume_fraction * design.problem.domain.area
     gain, attempts = 1.0, []
     for _ in range(1 if design.widths is None else 8):
-        changes = Counter[str]()
-        part = drawing.cleaner.mend(drawing.part(phase, changes, gain), changes)
+        part, changes = drawing.cleaner.mend(drawing.voids(phase, gain))
         miss = float(np.log(part.area / target))
         attempts.append((abs(miss), part, changes))
         if abs(miss) < 2e-3:
@@ -145,7 +156,7 @@ def _require_seamless(design: Design) -> None:
 def _warnings(
     drawing: Drawing, polygon: shapely.Polygon, width: float, where: complex
 ) -> list[str]:
-    design, layout, found = drawing.design, drawing.layout, []
+    design, layout, found = drawing.design, drawing.cleaner.layout, []
     limit = design.problem.map.min_member
     if limit is not None and width < limit:
         found.append(

@@ -16,6 +16,19 @@ from holomap.limits import require_within
 _FIELD_STEP, _CELL_STEP = 0.3, 8.0
 
 
+@dataclass(frozen=True)
+class Accuracy:
+    """How far a point may be misplaced: `share` of the local cell, from `least` to `most`."""
+
+    share: float
+    least: float
+    most: float
+
+    def at(self, pitch: Real) -> Real:
+        """The distance allowed where the cells have the side `pitch`."""
+        return np.minimum(np.maximum(self.share * pitch, self.least), self.most)
+
+
 @dataclass(frozen=True, eq=False)
 class Chart:
     """f and the cell coordinate Y = y/h at the vertices of a triangulation."""
@@ -41,13 +54,13 @@ class Chart:
         """The smallest cell side h·λ on each triangle."""
         return np.asarray(self.cell_size * np.exp(self.f.real[self.triangles].min(axis=1)))
 
-    def refined(self, tolerance: float, share: float) -> "Chart":
-        """A chart that misplaces no point by more than `tolerance`, or by `share` of a cell."""
+    def refined(self, accuracy: Accuracy) -> "Chart":
+        """A chart that is within `accuracy` of the map."""
         chart = self
         for _ in range(16):
             lengths, changes = (np.abs(steps) for steps in chart._steps)
             # Linear interpolation misses by |f′|·l²/8 on an edge, and by a third more inside.
-            rough = (lengths * changes).max(axis=1) / 6 > np.minimum(tolerance, share * chart.pitch)
+            rough = (lengths * changes).max(axis=1) / 6 > accuracy.at(chart.pitch)
             rough |= changes.max(axis=1) > _FIELD_STEP
             rough |= lengths.max(axis=1) > _CELL_STEP * chart.pitch
             if not rough.any():

@@ -16,7 +16,9 @@ from holomap.lattice.stubs import stubs
 from holomap.problem.layout import Layout
 
 # Thickening aims this far above the limit, so that its own chords stay above it.
-_OVERSHOOT = 1.03
+_OVERSHOOT = 1.05
+# Thickening a long sliver bares its next stretch, so it takes rounds.
+_ROUNDS = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,34 +46,26 @@ class Cleaner:
         changes["islands removed"] += len(parts) - 1
         return self._attached(self._tidy(parts))
 
-    def mend(self, part: shapely.Polygon, changes: Counter[str]) -> shapely.Polygon:
-        """The part without its stubs, and with its slivers thickened."""
-        anchors = shapely.union_all([self._solid, *self._held])
-        dead = stubs(part, anchors)
-        changes["stubs removed"] += len(dead)
-        part = self._tidy(shapely.difference(part, shapely.multipolygons(dead)))
-        for _ in range(12):
+    def mend(self, voids: Shapes) -> tuple[shapely.Polygon, Counter[str]]:
+        """The part without stubs and with its slivers thickened, and a count of what was done."""
+        patches: shapely.Geometry = shapely.Polygon()
+        edge, slack = self.layout.outline.polygon.boundary, self.layout.loading.slack
+        shapely.prepare(edge)
+        for _ in range(_ROUNDS):
+            changes = Counter({"slivers thickened": len(pieces(patches))})
+            part = self.cut(_trimmed(voids, patches), changes)
+            dead = stubs(part, shapely.union_all([self._solid, patches, *self._held]))
+            changes["stubs removed"] = len(dead)
+            if len(dead):
+                part = self._tidy(shapely.difference(part, shapely.multipolygons(dead)))
             ends = necks(part, self.member)
-            edge = self.layout.outline.polygon.boundary
-            on_edge = shapely.dwithin(
-                shapely.points(as_pairs(ends)), edge, self.layout.loading.slack
-            )
+            on_edge = shapely.dwithin(edge, shapely.points(as_pairs(ends)), slack)
             # A neck of the domain itself cannot be helped.
             ends, on_edge = ends[~on_edge.all(axis=1)], on_edge[~on_edge.all(axis=1)]
             if not len(ends):
                 break
-            patches = pieces(shapely.union_all(self._patches(ends, on_edge)))
-            changes["slivers thickened"] += len(patches)
-            inside = shapely.intersection(
-                shapely.multipolygons(patches), self.layout.outline.polygon
-            )
-            rings = shapely.get_rings(
-                self._tidy(shapely.union(part, shapely.multipolygons(pieces(inside))))
-            )
-            part = shapely.Polygon(
-                rings[0], rings[1:][~self._is_pinhole(shapely.polygons(rings[1:]))].tolist()
-            )
-        return part
+            patches = shapely.union_all([patches, *self._patches(ends, on_edge)])
+        return part, changes
 
     def _is_pinhole(self, voids: Shapes) -> Mask:
         # Four times area over perimeter is the diameter of a round hole, and the side of a square.
@@ -92,7 +86,7 @@ class Cleaner:
         width, region = _OVERSHOOT * self.member, self.layout.outline.polygon
         inner = ends[~on_edge.any(axis=1)]
         discs = shapely.buffer(shapely.points(as_pairs(inner.mean(axis=1))), width / 2, quad_segs=4)
-        feet = shapely.buffer(shapely.points(as_pairs(ends[on_edge])), 2 * width, quad_segs=2)
+        feet = shapely.buffer(shapely.points(as_pairs(ends[on_edge])), width, quad_segs=2)
         runs = shapely.intersection(feet, region.boundary)
         return np.concatenate([discs, shapely.buffer(runs, width, quad_segs=4)])
 

@@ -1,6 +1,5 @@
 """Drawing a design's lattice at a given phase, as a rough draft or to full accuracy."""
 
-from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -11,7 +10,7 @@ from holomap.design import Design
 from holomap.design.widths import bar_axes
 from holomap.geometry.meshing import Mesh
 from holomap.geometry.polygons import Shapes, pieces
-from holomap.lattice.chart import Chart
+from holomap.lattice.chart import Accuracy, Chart
 from holomap.lattice.cleaning import Cleaner
 from holomap.lattice.patterns import Pattern
 from holomap.limits import require_within
@@ -24,7 +23,6 @@ class Drawing:
     """Draws within `tolerance` of the exact lattice, and within `share` of each bar's width."""
 
     design: Design
-    layout: Layout
     pattern: Pattern
     cleaner: Cleaner
 
@@ -34,35 +32,36 @@ class Drawing:
     ) -> "Drawing":
         """Refine `chart` as needed. Half the error goes to the chart, and half to thinning."""
         bar, void = features(design)
-        share *= min(bar, void) / 2
-        chart = chart.refined(tolerance / 2, share)
-        pattern = Pattern(design, chart, layout.outline.polygon, tolerance / 2, share)
-        pitch = design.cell_size * design.scale[0]
-        member = design.settings.min_member or bar * pitch / 2
-        pinhole = max(bar * pitch, member if design.widths else 0)
-        return cls(design, layout, pattern, Cleaner(layout, member, min(pinhole, void * pitch) / 2))
-
-    def part(self, phase: complex, changes: Counter[str], gain: float = 1.0) -> shapely.Polygon:
-        """The connected part, not yet mended. `gain` scales a graded design's widths."""
-        voids = (
-            self.pattern.voids(phase) if self.design.widths is None else self._graded(phase, gain)
+        member = design.settings.min_member
+        accuracy = Accuracy(
+            share * min(bar, void) / 2, share * member * min(1, void / bar) / 2, tolerance / 2
         )
-        return self.cleaner.cut(voids, changes)
+        pattern = Pattern(design, chart.refined(accuracy), layout.outline.polygon, accuracy)
+        pitch = design.cell_size * design.scale[0]
+        pinhole = min(max(bar * pitch, member), void * pitch) / 2
+        return cls(design, pattern, Cleaner(layout, member or bar * pitch / 2, pinhole))
 
-    def _graded(self, phase: complex, gain: float) -> Shapes:
+    def voids(self, phase: complex, gain: float = 1.0) -> Shapes:
+        """The lattice's voids. `gain` scales a graded design's widths."""
+        if self.design.widths is None:
+            return self.pattern.voids(phase)
         gaps = shapely.difference(shapely.multipolygons(self.pattern.gaps(phase, gain)), self._rim)
+        slack = self.pattern.accuracy.at(self.pattern.chart.pitch).min()
+        gaps = shapely.simplify(pieces(gaps), slack, preserve_topology=False)
         # Where bars all but merge, their gaps are hairlines that no tool could cut.
         radius = self.cleaner.member / 4
-        gaps = shapely.buffer(pieces(gaps), -radius, join_style="mitre")
+        gaps = shapely.buffer(gaps, -radius, join_style="mitre")
         gaps = shapely.buffer(pieces(gaps), radius, join_style="mitre", mitre_limit=1.5)
-        gaps = shapely.simplify(gaps, min(self.pattern.tolerance, (MEMBER_MARGIN - 1) * radius))
-        return pieces(shapely.union_all(np.concatenate([gaps, self.pattern.emptied])))
+        # Opening can split a gap into pieces that overlap again.
+        return np.concatenate(
+            [pieces(shapely.disjoint_subset_union_all(gaps)), self.pattern.emptied]
+        )
 
     @cached_property
     def _rim(self) -> shapely.Geometry:
         """The void regions, with a border that ties together the bars that end at them."""
         emptied = shapely.multipolygons(self.pattern.emptied)
-        return shapely.buffer(emptied, MEMBER_MARGIN * self.cleaner.member, quad_segs=4)
+        return shapely.buffer(emptied, 1.05 * MEMBER_MARGIN * self.cleaner.member, quad_segs=4)
 
 
 def features(design: Design) -> tuple[float, float]:

@@ -11,7 +11,7 @@ from holomap.design import Design
 from holomap.design.widths import bar_axes
 from holomap.geometry.necks import sides
 from holomap.geometry.polygons import Shapes, pieces
-from holomap.lattice.chart import Chart
+from holomap.lattice.chart import Accuracy, Chart
 from holomap.lattice.tracing import enclosed_voids, trace_levels, trace_pattern
 
 # Added to every phase, so that no side of a bar runs exactly through the chart's vertices.
@@ -22,16 +22,12 @@ _WIDEST = 0.999
 
 @dataclass(frozen=True, eq=False)
 class Pattern:
-    """A design's lattice on a chart of `region`.
-
-    Curves are thinned to within `tolerance`, and within `share` of a cell.
-    """
+    """A design's lattice on a chart of `region`. Curves are thinned to within `accuracy`."""
 
     design: Design
     chart: Chart
     region: shapely.Polygon
-    tolerance: float
-    share: float
+    accuracy: Accuracy
 
     def voids(self, phase: complex) -> Shapes:
         """The voids of the repeated cell, which is solid where Y + `phase` lies in its polygon."""
@@ -39,7 +35,7 @@ class Pattern:
         if not len(start):
             return np.empty(0, dtype=object)
         steps = trace_pattern(self.chart, self.chart.corners + phase + _NUDGE, start, end)
-        slack = np.minimum(self.tolerance, self.share * self.chart.pitch)
+        slack = self.accuracy.at(self.chart.pitch)
         return enclosed_voids(steps, self.region, slack)
 
     def gaps(self, phase: complex, gain: float) -> Shapes:
@@ -57,7 +53,7 @@ class Pattern:
     def emptied(self) -> Shapes:
         """The regions that a graded design leaves void."""
         steps = trace_levels(self.chart, self._graded[2][self.chart.triangles] + 0.5)
-        slack = np.full(len(self.chart.triangles), self.tolerance)
+        slack = np.full(len(self.chart.triangles), self.accuracy.most)
         return enclosed_voids(steps, self.region, slack)
 
     @cached_property

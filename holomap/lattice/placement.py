@@ -1,6 +1,7 @@
 """The phase of the map. The homogenised model does not see it, but the real part does."""
 
 from collections import Counter
+from contextlib import suppress
 from itertools import product
 
 import numpy as np
@@ -15,28 +16,20 @@ from holomap.lattice.fitted import fitted_mesh
 _BUDGET = 4000
 
 
-def choose_phase(draft: Drawing, cells: float) -> complex:
-    """The phase, of up to nine, at which a draft of the part has the least compliance × volume."""
-    phases = _phases(draft)
-    wanted = int(np.clip(_BUDGET // max(cells, 1), 1, 9))
-    scores: dict[complex, float] = {}
-    failure = None
-    for phase in phases:
-        try:
-            part = draft.part(phase, Counter())
-            scores[phase] = _score(draft, part) if wanted > 1 else 0.0
-        except ComputationError as error:
-            failure = failure or error
-        if len(scores) == wanted:
-            break
-    if not scores:
-        raise ComputationError(f"None of {len(phases)} placements gives a sound part. {failure}")
-    return min(scores, key=scores.__getitem__)
+def ranked_phases(draft: Drawing, cells: float) -> list[complex]:
+    """Phases to try, in order: first by the compliance × volume of drafts of up to nine."""
+    phases, scores = _phases(draft), {}
+    wanted = min(int(_BUDGET / max(cells, 1)), 9)
+    for phase in phases[: wanted if wanted > 1 else 0]:
+        # A draft that fails may yet be mended, so its phase stays in the list.
+        with suppress(ComputationError):
+            scores[phase] = _score(draft, draft.cleaner.cut(draft.voids(phase), Counter()))
+    return sorted(phases, key=lambda phase: scores.get(phase, np.inf))
 
 
 def _phases(draft: Drawing) -> list[complex]:
     """Phases in the order to try. The first puts a corner of the cell at the largest load."""
-    design, loading = draft.design, draft.layout.loading
+    design, loading = draft.design, draft.cleaner.layout.loading
     loads = sorted(loading.loads, key=lambda x: -abs(x.force) - abs(x.following) * x.shape.length)
     path = (loads or loading.supports)[0].shape
     middle = path.interpolate(0.5, normalized=True) if path.length else path
@@ -49,7 +42,7 @@ def _phases(draft: Drawing) -> list[complex]:
 
 def _score(draft: Drawing, part: shapely.Polygon) -> float:
     """Compliance × area, on the fewest quadratic triangles that fill the part."""
-    problem, loading = draft.design.problem, draft.layout.loading
+    problem, loading = draft.design.problem, draft.cleaner.layout.loading
     mesh = fitted_mesh(part, loading, problem.domain.area**0.5 / 12, min_angle=None)
     model = loading.model(mesh, part)
     score = model.compliance(model.solve(problem.material.tensor)) * part.area

@@ -7,9 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 import shapely
-from scipy.spatial import KDTree
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import breadth_first_order, connected_components
 
-from holomap.arrays import Complex, Index, Real, as_pairs, cross
+from holomap.arrays import Complex, Index, Mask, Real, as_pairs, cross
 from holomap.geometry.polygons import Shapes, coordinates, pieces
 from holomap.lattice.chart import Chart
 
@@ -77,25 +78,26 @@ def enclosed_voids(steps: Steps, region: shapely.Polygon, slack: Real | None = N
     A curve is thinned to within the least `slack` of the triangles that it crosses.
     """
     size = region.area**0.5
-    chains, order, points = _link(steps, _JOIN * size)
-    if not chains:
+    order, firsts, closed = _link(steps, _JOIN * size)
+    if not len(order):
         return np.empty(0, dtype=object)
-    frame = region.buffer(_OVERRUN * size, join_style="mitre").boundary
-    lengths = np.array([len(chain) for chain in chains])
-    owner = np.repeat(np.arange(len(chains)), lengths)
-    curves = shapely.linestrings(as_pairs(points[np.concatenate(chains)]), indices=owner)
+    lasts = np.append(firsts[1:], len(order)) - 1
+    heads, tails = steps.start[order[firsts]], steps.end[order[lasts]]
+    points = np.insert(steps.start[order], lasts + 1, np.where(closed, heads, tails))
+    owner = np.repeat(np.arange(len(firsts)), lasts - firsts + 2)
+    curves = shapely.linestrings(as_pairs(points), indices=owner)
     if slack is not None:
-        firsts = np.cumsum(lengths - 1) - (lengths - 1)
+        # As a ring, a loop can lose the vertex that it happens to start at.
+        rings = closed & (lasts - firsts > 2)
+        shapely.linearrings(as_pairs(points[rings[owner]]), indices=owner[rings[owner]], out=curves)
         least = np.minimum.reduceat(slack[steps.triangle[order]], firsts)
         curves = shapely.simplify(curves, least, preserve_topology=False)
-    loose = [chain[k] for chain in chains if chain[0] != chain[-1] for k in (0, -1)]
-    tips = points[np.array(loose, dtype=int)]
+    frame = region.buffer(_OVERRUN * size, join_style="mitre").boundary
+    tips = np.concatenate([heads[~closed], tails[~closed]])
     shapely.prepare(frame)
     outside = coordinates(shapely.shortest_line(frame, shapely.points(as_pairs(tips))))[::2]
     overruns = shapely.linestrings(as_pairs(np.column_stack([tips, 1.5 * outside - 0.5 * tips])))
-    network = shapely.node(
-        shapely.multilinestrings([*curves, *overruns, *shapely.get_parts(frame)])
-    )
+    network = shapely.node(shapely.GeometryCollection([*curves, *overruns, frame]))
     faces = pieces(shapely.polygonize([network]))
     probes = shapely.points(as_pairs(_right_of(curves, 10 * _JOIN * size)))
     return np.asarray(
@@ -115,28 +117,39 @@ def _barycentric(corners: Complex, point: Complex) -> Real:
     return np.asarray(areas / areas.sum(axis=1, keepdims=True))
 
 
-def _link(steps: Steps, gap: float) -> tuple[list[list[int]], Index, Complex]:
-    """Join steps end to start: chains of point numbers, the steps in that order, and the points."""
-    points, count = np.concatenate([steps.start, steps.end]), len(steps.start)
-    number = np.arange(2 * count)
-    tree = KDTree(as_pairs(points), balanced_tree=False, compact_nodes=False)
-    pairs = tree.query_pairs(gap, output_type="ndarray")
-    for _ in range(2):
-        np.minimum.at(number, pairs[:, 1], number[pairs[:, 0]])
-    starts, ends = number[:count], number[count:]
+def _link(steps: Steps, gap: float) -> tuple[Index, Index, Mask]:
+    """Join steps end to start: their order, where each chain begins in it, and which are loops."""
+    points = np.concatenate([steps.start, steps.end])
+    # Along a direction that no pattern favours, the two copies of a point sort side by side.
+    by_place = np.argsort(points.real + points.imag * (np.pi / 7))
+    number = np.empty(len(points), dtype=int)
+    number[by_place] = np.cumsum(np.abs(np.diff(points[by_place], prepend=np.inf)) > gap)
+    starts, ends = number.reshape(2, -1)
     real = np.flatnonzero(starts != ends)
-    leaving = dict(zip(starts[real].tolist(), real.tolist(), strict=True))
-    goal = ends.tolist()
-    chains, order = [], []
-    # Open chains first, from their loose ends; what is left then are loops.
-    for point in np.setdiff1d(starts[real], ends[real]).tolist() + list(leaving):
-        if point in leaving:
-            chains.append([point])
-            while point in leaving:
-                order.append(leaving.pop(point))
-                point = goal[order[-1]]
-                chains[-1].append(point)
-    return chains, np.array(order, dtype=int), points
+    count, index = len(real), np.arange(len(real))
+    if not count:
+        return real, real, real > 0
+    leaving, arriving = np.full((2, len(points) + 1), -1)
+    leaving[starts[real]], arriving[ends[real]] = index, index
+    following = np.where(arriving[ends[real]] == index, leaving[ends[real]], -1)
+
+    def graph() -> csr_array:
+        linked = following >= 0
+        return csr_array(
+            (np.ones(linked.sum()), (index[linked], following[linked])), (count, count)
+        )
+
+    chains, chain = connected_components(graph(), directed=False)
+    # A loop is cut anywhere. With each chain's tail then tied to the next head, all are one path.
+    tails = np.empty(chains, dtype=int)
+    tails[chain] = index
+    tails[chain[following < 0]] = index[following < 0]
+    heads = following[tails]
+    closed, loose = heads >= 0, np.bincount(following + 1, minlength=count + 1)[1:] == 0
+    heads[chain[loose]] = index[loose]
+    following[tails] = np.append(heads[1:], -1)
+    order = breadth_first_order(graph(), heads[0], return_predecessors=False)
+    return real[order], np.flatnonzero(np.diff(chain[order], prepend=-1)), closed
 
 
 def _right_of(curves: Shapes, distance: float) -> Complex:

@@ -17,6 +17,8 @@ _CENTRE = 0.5 + 0.5j
 _NEIGHBOURS = np.add.outer([-1, 0, 1], [-1j, 0, 1j]).ravel()
 _BISECTIONS = 36
 _RETREATS = 51
+# Bars run this far past their joints, or two that meet almost in line would leave a crack.
+_OVERLAP = 0.004
 
 
 class MovingCell:
@@ -45,6 +47,7 @@ class MovingCell:
                 f"cell.volume_fraction = {volume_fraction} it must be from {THINNEST} to "
                 f"{self._width:.3g}. Change map.min_member, cell.size or the volume fraction."
             )
+        self._overlap = min(_OVERLAP, min_thickness / 4)
         # No bar is shorter than the thinnest is wide, or it would stick out as a thin fin.
         reach = max(1 - sqrt(2) * min_thickness, 0.0)
         thinnest = min(min_thickness / self._width, 1.0)
@@ -100,7 +103,13 @@ class MovingCell:
         centres = _CORNERS + bars / 2
         half_widths = self._width * x[2:] / 2
         return np.column_stack(
-            [centres.real, centres.imag, np.abs(bars) / 2, half_widths, np.angle(bars)]
+            [
+                centres.real,
+                centres.imag,
+                np.abs(bars) / 2 + self._overlap,
+                half_widths,
+                np.angle(bars),
+            ]
         )
 
     def _solid(self, x: Real) -> Solid:
@@ -112,7 +121,7 @@ class MovingCell:
         lengths, half_widths = np.abs(bars), self._width * x[2:] / 2
         # Each point in the axes of each copy of each bar, from the corner where the bar starts.
         local = (points[:, None, None] - _NEIGHBOURS[:, None] - _CORNERS) / np.sign(bars)
-        past_end = np.abs(local.real - lengths / 2) - lengths / 2
+        past_end = np.abs(local.real - lengths / 2) - lengths / 2 - self._overlap
         past_side = np.abs(local.imag) - half_widths
         distances = np.abs(np.maximum(past_end, past_side)).reshape(-1, 4 * len(_NEIGHBOURS))
         copy, bar = np.divmod(distances.argmin(axis=1), len(bars))
@@ -122,7 +131,7 @@ class MovingCell:
         for variable, shift in enumerate((0.5, 0.5j)):
             # The bar stretches by the real part of this, and turns by the imaginary part.
             change = shift / bars[bar]
-            velocity = change.real * local.real + 1j * change.imag * local
+            velocity = change.real * np.clip(local.real, 0, lengths[bar]) + 1j * change.imag * local
             speeds[variable] = (velocity * np.conj(normals)).real
         speeds[2 + bar, own] = np.abs(normals.imag) * self._width / 2
         return speeds

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.linalg import block_diag
 
 from holomap.arrays import Real
+from holomap.cells import X
 from holomap.cells.moving import MovingCell
 from holomap.design.fixed_cell import optimize_map
 from holomap.design.job import Candidate, Job
@@ -32,7 +33,7 @@ def optimize_components(job: Job, found: Candidate) -> Candidate:
     # No member gets thinner than the smallest cells allow, so the bounds on λ stay good.
     member = MEMBER_MARGIN * job.settings.min_member
     thinnest = max(_THINNEST, member / (maps.cell_size * maps.scale[0]))
-    moving = MovingCell(problem.material, volume, min(thinnest, job.cell.thinnest))
+    moving = MovingCell(problem.material, volume, min(thinnest, X(volume).thinnest))
 
     evaluate = lru_cache(maxsize=2)(lambda x: moving.evaluate(np.array(x)))
 

@@ -117,7 +117,7 @@ class Loading:
         areas = np.bincount(space.element_nodes.ravel(), shares.ravel(), len(space.nodes))
         if part is not None and part.area < 0.999 * self.region.area:
             edge = (self.region.area / max(len(space.areas), 10_000)) ** 0.5
-            crumbs = Mesh(*triangulate([self.region], max_edge=edge))
+            crumbs = Mesh(*triangulate([self.region], min_angle=15, max_edge=edge))
             void = ~near(part, crumbs.centers, 0.0)
             np.add.at(areas, _nearest(space.nodes, crumbs.centers[void]), crumbs.areas[void])
         return np.asarray(areas * self.region.area / areas.sum())

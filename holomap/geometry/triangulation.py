@@ -9,7 +9,10 @@ import shapely
 
 from holomap.arrays import Complex, Index, as_pairs
 from holomap.errors import ComputationError
-from holomap.limits import limit
+from holomap.limits import limit, require_within
+
+# No edge shorter than this, over the extent of the faces, is ever split.
+_SHORTEST = 1e-6
 
 
 def ring_edges(faces: Sequence[shapely.Geometry]) -> tuple[Complex, Index]:
@@ -53,26 +56,28 @@ def triangulate(
     mesher = cdt.Triangulation(
         cdt.VertexInsertionOrder.AUTO, cdt.IntersectingConstraintEdges.NOT_ALLOWED, 0.0
     )
-    budget = limit("elements")
+    budget = limit("elements") // 2
+    shortest = max(min_edge, _SHORTEST * float(np.abs(vertices - vertices[0]).max()))
+    goals = (
+        [] if min_angle is None else [(cdt.RefinementCriterion.SMALLEST_ANGLE, radians(min_angle))]
+    )
+    if max_edge is not None:
+        # Refined for area first, thin triangles make the mesher split one side without end.
+        goals = [*goals, (cdt.RefinementCriterion.LARGEST_AREA, 3**0.5 / 4 * max_edge**2), *goals]
     try:
         mesher.insert_vertices(as_pairs(vertices))
         # A side that two faces share goes in twice, which keeps inside and outside apart.
         mesher.insert_edges(edges.astype(np.uint32))
         outside = mesher.collect_outer_triangles_and_holes()
-        if max_edge is not None:
-            area = 3**0.5 / 4 * max_edge**2
-            mesher.refine_triangles(
-                budget, cdt.RefinementCriterion.LARGEST_AREA, area, outside, 0.0
-            )
-        if min_angle is not None:
-            criterion = cdt.RefinementCriterion.SMALLEST_ANGLE
-            mesher.refine_triangles(budget, criterion, radians(min_angle), outside, min_edge)
+        for criterion, threshold in goals:
+            mesher.refine_triangles(budget, criterion, threshold, outside, shortest)
         mesher.finalize_triangulation(outside)
     except RuntimeError as error:
         raise ComputationError(
             f"Meshing failed: {error}. Look for features that almost touch, and move them apart."
         ) from error
     xy = mesher.vertices_array()
+    require_within("elements", 2 * len(xy), "triangles", "Raise mesh.size or cell.size")
     triangles = mesher.triangles_array()["vertices"]
     used, numbers = np.unique(triangles, return_inverse=True)
     return (xy["x"] + 1j * xy["y"])[used], numbers.reshape(-1, 3)

@@ -27,7 +27,7 @@ logger = logging.getLogger(__name__)
 # The default chord tolerance, over the domain's size.
 _TOLERANCE = 2e-4
 # Chord error over the local bar's width: in the part, and in the drafts that placement compares.
-_FINAL, _DRAFT = 0.025, 0.3
+_FINAL, _DRAFT = 0.025, 0.5
 # A residual above this, in cells, would show as a seam.
 _SEAM = 1e-6
 
@@ -97,7 +97,7 @@ def build_lattice(design: Design, *, tolerance: float | None = None) -> Lattice:
             f"The outline is not valid ({shapely.is_valid_reason(polygon)}). "
             "Change cell.size a little."
         )
-    width, where = thinnest(polygon, 2.1 * drawing.cleaner.member)
+    width, where = thinnest(polygon, 1.2 * drawing.cleaner.member)
     warnings = _warnings(drawing, polygon, width, where)
     for warning in warnings:
         logger.warning(warning)

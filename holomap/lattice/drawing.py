@@ -17,6 +17,9 @@ from holomap.limits import require_within
 from holomap.problem.defaults import MEMBER_MARGIN
 from holomap.problem.layout import Layout
 
+# With no min_member, a sliver is what is thinner than this share of the thinnest whole bar.
+_SLIVER = 0.94
+
 
 @dataclass(frozen=True, eq=False)
 class Drawing:
@@ -39,7 +42,7 @@ class Drawing:
         pattern = Pattern(design, chart.refined(accuracy), layout.outline.polygon, accuracy)
         pitch = design.cell_size * design.scale[0]
         pinhole = min(max(bar * pitch, member), void * pitch) / 2
-        return cls(design, pattern, Cleaner(layout, member or bar * pitch / 2, pinhole))
+        return cls(design, pattern, Cleaner(layout, member or _SLIVER * bar * pitch, pinhole))
 
     def voids(self, phase: complex, gain: float = 1.0) -> Shapes:
         """The lattice's voids. `gain` scales a graded design's widths."""

@@ -9,15 +9,22 @@ from holomap.geometry.meshing import Mesh
 from holomap.geometry.triangulation import triangulate
 
 
-def fitted_mesh(
-    part: shapely.Polygon,
-    loading: Loading,
-    max_edge: float,
-    min_angle: float | None,
-    min_edge: float = 0.0,
-) -> Mesh:
-    """Triangles that follow the part, with a vertex at each end of a load or support."""
+def fitted_mesh(part: shapely.Polygon, loading: Loading, thinnest: float, min_angle: float) -> Mesh:
+    """Well-shaped triangles that follow a part whose thinnest member is `thinnest`."""
+    edge = loading.region.area**0.5 / 30
+    faces = [_marked(part, loading, edge)]
+    return Mesh(
+        *triangulate(faces, min_angle=min_angle, max_edge=edge, min_edge=min(thinnest, edge) / 3)
+    )
+
+
+def draft_mesh(part: shapely.Polygon, loading: Loading) -> Mesh:
+    """The fewest triangles that follow a part."""
+    return Mesh(*triangulate([_marked(part, loading, loading.region.area**0.5 / 12)]))
+
+
+def _marked(part: shapely.Polygon, loading: Loading, edge: float) -> shapely.Geometry:
+    """The part with a vertex at each end of a load or support, and no side longer than `edge`."""
     ends = np.concatenate([c.path[[0, -1]] for c in (*loading.supports, *loading.loads)])
     marked = shapely.snap(part, shapely.multipoints(as_pairs(ends)), loading.slack)
-    marked = shapely.segmentize(marked if marked.is_valid else part, max_edge)
-    return Mesh(*triangulate([marked], min_angle=min_angle, max_edge=max_edge, min_edge=min_edge))
+    return shapely.segmentize(marked if marked.is_valid else part, edge)

@@ -10,7 +10,7 @@ import shapely
 from holomap.design.widths import bar_axes
 from holomap.errors import ComputationError
 from holomap.lattice.drawing import Drawing
-from holomap.lattice.fitted import fitted_mesh
+from holomap.lattice.fitted import draft_mesh
 
 # Cells that may be analysed in all. With many cells in a part, its phase matters little.
 _BUDGET = 4000
@@ -43,7 +43,7 @@ def _phases(draft: Drawing) -> list[complex]:
 def _score(draft: Drawing, part: shapely.Polygon) -> float:
     """Compliance × area, on the fewest quadratic triangles that fill the part."""
     problem, loading = draft.design.problem, draft.cleaner.layout.loading
-    mesh = fitted_mesh(part, loading, problem.domain.area**0.5 / 12, min_angle=None)
+    mesh = draft_mesh(part, loading)
     model = loading.model(mesh, part)
     score = model.compliance(model.solve(problem.material.tensor)) * part.area
     return score if score > 0 else np.inf

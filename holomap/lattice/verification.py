@@ -131,7 +131,7 @@ def _converge(lattice: Lattice, tolerance: float) -> tuple[Model, Real, float]:
     """
     loading, part = lattice.layout.loading, lattice.polygon
     tensor = lattice.design.problem.material.tensor
-    mesh = fitted_mesh(part, loading, loading.region.area**0.5 / 30, 15, lattice.thinnest / 3)
+    mesh = fitted_mesh(part, loading, lattice.thinnest, min_angle=15)
     require_within("elements", 4 * len(mesh.cells), "elements to verify on", "Raise cell.size")
     model = loading.model(mesh, part)
     compliance = model.compliance(model.solve(tensor))

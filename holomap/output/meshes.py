@@ -26,10 +26,7 @@ _MIN_ANGLE = 20.0
 def write_fitted(lattice: Lattice, path: Path) -> None:
     """Three-node triangles that follow the part, with a node at each end of a load or support."""
     loading, suffix = lattice.layout.loading, path.suffix.lower()
-    edge = loading.region.area**0.5 / 60
-    fitted = fitted_mesh(
-        lattice.polygon, loading, edge, _MIN_ANGLE, min(lattice.thinnest, edge) / 3
-    )
+    fitted = fitted_mesh(lattice.polygon, loading, lattice.thinnest, _MIN_ANGLE)
     mesh = _meshio(fitted.points, fitted.cells)
     if suffix == ".msh":
         ones = [np.ones(len(fitted.cells), dtype=int)]

@@ -18,8 +18,6 @@ from holomap.problem.defaults import MEMBER_MARGIN
 
 # Stiffness of a void, over that of the solid: enough to keep the matrix regular.
 VOID = 1e-7
-# The void indicator is filtered this much wider than the widths, so that limbs hold whole cells.
-_VOID_FILTER = 1.5
 
 
 @dataclass(frozen=True)
@@ -55,11 +53,9 @@ class Grading:
         self._gather = self._sample.T.tocsr()
         # The filter is a Gaussian mean over the lattice alone, so the boundary does not dilute it.
         self._mass = (self._gather @ structure.areas).reshape(self.raster.shape)
-        radii = settings.filter_radius * np.array([1, 1, _VOID_FILTER])[: self.fields]
-        self._blurs = [
-            np.array([_gaussian(n, radius / abs(self.raster.step) / 2.2) for radius in radii])
-            for n in self.raster.shape
-        ]
+        # This σ has the spread of the usual cone filter of that radius.
+        sigma = settings.filter_radius / abs(self.raster.step) / 2.2
+        self._blurs = [_gaussian(count, sigma) for count in self.raster.shape]
         self._total = self._blur(self._mass) + 1e-300
 
     def widths(self, x: Real) -> Widths:

@@ -15,8 +15,8 @@ from holomap.errors import InputError
 _TOLERANCE, _ITERATIONS = 3e-4, 40
 # A start this far above the best ln(compliance) so far is not followed.
 _HOPELESS = 0.35
-# A winding must gain this much in ln(compliance) to be chosen over none.
-_WORTH_WINDING = 0.01
+# A winding, or any map at all, must gain this much in ln(compliance) to be chosen over none.
+_WORTHWHILE = 0.01
 # Up to this many holes, a winding round each is tried in turn.
 _FEW_HOLES = 3
 
@@ -30,7 +30,7 @@ def search(job: Job, tensor: Real) -> Map:
         base = job.maps.closed(replace(job.maps.uniform(), winding=winding))
         if base is None:
             continue
-        handicap = _WORTH_WINDING * any(winding)
+        handicap = _WORTHWHILE * any(winding)
         for start, value in _starts(job, tensor, stress, base):
             if value > best_value + _HOPELESS:
                 continue
@@ -47,6 +47,11 @@ def search(job: Job, tensor: Real) -> Map:
             f"{low:.3g} to {high:.3g}: round a hole of winding m, λ grows like rᵐ. "
             "Widen map.scale, or lower the winding."
         )
+    # An all but isotropic cell gains nothing from a map, and its real part loses by the distortion.
+    plain = job.maps.uniform(float(best.x[-1]))
+    if job.problem.grading is None and job.problem.map.winding in (None, plain.winding):
+        if job.objective(job.coarse, tensor, plain)(plain.x)[0] < best_value + _WORTHWHILE:
+            return plain
     return best
 
 

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from holomap.arrays import Complex, Mask, as_pairs
+from holomap.arrays import Complex, Mask, as_pairs, show_point
 from holomap.errors import ComputationError
 from holomap.geometry.meshing import overhanging
 from holomap.geometry.necks import necks
@@ -17,20 +17,22 @@ from holomap.problem.layout import Layout
 
 # Thickening aims this far above the limit, so that its own chords stay above it.
 _OVERSHOOT = 1.05
-# Thickening a long sliver bares its next stretch, so it takes rounds.
-_ROUNDS = 12
+# A sliver is followed this many widths from its neck. What lies beyond takes another round.
+_REACH, _ROUNDS = 20, 12
 
 
 @dataclass(frozen=True, eq=False)
 class Cleaner:
     """Cuts voids from a layout, and mends what the boundary and the solids leave of them.
 
-    Members under `member` thick are thickened, and voids under `pinhole` across are filled.
+    Members under `member` thick are thickened, and voids under `pinhole` across are filled. Dead ends
+    up to `stub` wide are cut off; a wider one is a bulge of solid, whose foot does carry load.
     """
 
     layout: Layout
     member: float
     pinhole: float
+    stub: float
 
     def cut(self, voids: Shapes, changes: Counter[str]) -> shapely.Polygon:
         """The piece of the lattice that the loads act on. What is done is counted in `changes`."""
@@ -54,7 +56,7 @@ class Cleaner:
         for _ in range(_ROUNDS):
             changes = Counter({"slivers thickened": len(pieces(patches))})
             part = self.cut(_trimmed(voids, patches), changes)
-            dead = stubs(part, shapely.union_all([self._solid, patches, *self._held]))
+            dead = stubs(part, shapely.union_all([self._solid, patches, *self._held]), self.stub)
             changes["stubs removed"] = len(dead)
             if len(dead):
                 part = self._tidy(shapely.difference(part, shapely.multipolygons(dead)))
@@ -63,9 +65,12 @@ class Cleaner:
             # A neck of the domain itself cannot be helped.
             ends, on_edge = ends[~on_edge.all(axis=1)], on_edge[~on_edge.all(axis=1)]
             if not len(ends):
-                break
-            patches = shapely.union_all([patches, *self._patches(ends, on_edge)])
-        return part, changes
+                return part, changes
+            patches = shapely.union_all([patches, *self._patches(part, ends, on_edge)])
+        raise ComputationError(
+            f"The member at {show_point(ends[0, 0])} stays under {self.member:.4g} thick. "
+            "Change cell.size a little, or add a [skin]."
+        )
 
     def _is_pinhole(self, voids: Shapes) -> Mask:
         # Four times area over perimeter is the diameter of a round hole, and the side of a square.
@@ -81,22 +86,34 @@ class Cleaner:
             )
         )
 
-    def _patches(self, ends: Complex, on_edge: Mask) -> Shapes:
-        """Material that brings necks up to size: a band along the boundary, and discs elsewhere."""
-        width, region = _OVERSHOOT * self.member, self.layout.outline.polygon
-        inner = ends[~on_edge.any(axis=1)]
-        discs = shapely.buffer(shapely.points(as_pairs(inner.mean(axis=1))), width / 2, quad_segs=4)
-        feet = shapely.buffer(shapely.points(as_pairs(ends[on_edge])), width, quad_segs=2)
-        runs = shapely.intersection(feet, region.boundary)
-        return np.concatenate([discs, shapely.buffer(runs, width, quad_segs=4)])
+    def _patches(self, part: shapely.Polygon, ends: Complex, on_edge: Mask) -> Shapes:
+        """Material that brings necks up to size: a band along the boundary, and else a sleeve."""
+        width, outer = _OVERSHOOT * self.member, on_edge.any(axis=1)
+        middles = shapely.points(as_pairs(ends.mean(axis=1)))
+        # A neck is the narrowest place of a sliver: of what no disc of the right width reaches.
+        local = part.intersection(
+            shapely.union_all(shapely.buffer(middles, _REACH * width, quad_segs=1))
+        )
+        opened = local.buffer(-self.member / 2, quad_segs=3).buffer(0.51 * self.member, quad_segs=3)
+        slivers = pieces(local.difference(opened))
+        neck, sliver = shapely.STRtree(slivers).query(middles, predicate="intersects")
+        inner = ~outer[neck]
+        lack = (width - np.abs(ends[:, 1] - ends[:, 0])) / 2
+        sleeves = shapely.buffer(slivers[sliver[inner]], lack[neck[inner]], quad_segs=2)
+        discs = shapely.buffer(middles[~outer], width / 2, quad_segs=4)
+        feet = np.concatenate([middles[outer], slivers[np.unique(sliver[~inner])]])
+        runs = shapely.intersection(
+            shapely.buffer(feet, 0.7 * width, quad_segs=2), self.layout.outline.polygon.boundary
+        )
+        return np.concatenate([sleeves, discs, shapely.buffer(runs, width, quad_segs=4)])
 
     def _attached(self, main: shapely.Polygon) -> shapely.Polygon:
         loading = self.layout.loading
         for contact in (*loading.loads, *loading.supports):
             if not shapely.dwithin(contact.shape, main, loading.slack):
-                x, y = as_pairs(contact.path[len(contact.path) // 2])
+                where = show_point(contact.path[len(contact.path) // 2])
                 raise ComputationError(
-                    f"{contact.name}, at ({x:.6g}, {y:.6g}), is not attached to the lattice. "
+                    f"{contact.name}, at {where}, is not attached to the lattice. "
                     "Lower cell.size or the top of map.scale, or add a [skin]."
                 )
         return main

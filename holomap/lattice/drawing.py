@@ -14,11 +14,12 @@ from holomap.lattice.chart import Accuracy, Chart
 from holomap.lattice.cleaning import Cleaner
 from holomap.lattice.patterns import Pattern
 from holomap.limits import require_within
-from holomap.problem.defaults import MEMBER_MARGIN
 from holomap.problem.layout import Layout
 
 # With no min_member, a sliver is what is thinner than this share of the thinnest whole bar.
 _SLIVER = 0.94
+# The width of a void region's border, in thinnest members.
+_RIM = 1.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +43,9 @@ class Drawing:
         pattern = Pattern(design, chart.refined(accuracy), layout.outline.polygon, accuracy)
         pitch = design.cell_size * design.scale[0]
         pinhole = min(max(bar * pitch, member), void * pitch) / 2
-        return cls(design, pattern, Cleaner(layout, member or _SLIVER * bar * pitch, pinhole))
+        member = member or _SLIVER * bar * pitch
+        stub = 4 * member if design.widths else design.cell_size * design.scale[1]
+        return cls(design, pattern, Cleaner(layout, member, pinhole, stub))
 
     def voids(self, phase: complex, gain: float = 1.0) -> Shapes:
         """The lattice's voids. `gain` scales a graded design's widths."""
@@ -55,16 +58,26 @@ class Drawing:
         radius = self.cleaner.member / 4
         gaps = shapely.buffer(gaps, -radius, join_style="mitre")
         gaps = shapely.buffer(pieces(gaps), radius, join_style="mitre", mitre_limit=1.5)
-        # Opening can split a gap into pieces that overlap again.
-        return np.concatenate(
-            [pieces(shapely.disjoint_subset_union_all(gaps)), self.pattern.emptied]
+        # Where a void region's edge shaves a bar, what is left of the bar goes too.
+        radius = 0.45 * self.cleaner.member
+        emptied = shapely.multipolygons(self.pattern.emptied)
+        shapely.prepare(emptied)
+        beside = shapely.dwithin(emptied, gaps, 2 * radius)
+        merged = shapely.union_all(
+            shapely.buffer([emptied, *gaps[beside]], radius, join_style="mitre")
         )
+        merged = shapely.buffer(merged, -radius, join_style="mitre")
+        return pieces(shapely.disjoint_subset_union_all([merged, *gaps[~beside]]))
 
     @cached_property
     def _rim(self) -> shapely.Geometry:
-        """The void regions, with a border that ties together the bars that end at them."""
+        """A border that ties together the bars that end at a void region.
+
+        Where they are as thin as they can be they carry little, and end at their last joint.
+        """
         emptied = shapely.multipolygons(self.pattern.emptied)
-        return shapely.buffer(emptied, 1.05 * MEMBER_MARGIN * self.cleaner.member, quad_segs=4)
+        border = shapely.buffer(emptied, _RIM * self.cleaner.member, quad_segs=4)
+        return shapely.difference(border, shapely.multipolygons(self.pattern.idle))
 
 
 def features(design: Design) -> tuple[float, float]:

@@ -18,6 +18,8 @@ from holomap.lattice.tracing import enclosed_voids, trace_levels, trace_pattern
 _NUDGE = 1e-6 * (2**0.5 + 1j * 3**0.5)
 # Bars stop short of closing their gap, so that their sides never cross.
 _WIDEST = 0.999
+# Bars within this share of the pitch of their least width are taken to carry little.
+_IDLE = 0.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,9 +54,22 @@ class Pattern:
     @cached_property
     def emptied(self) -> Shapes:
         """The regions that a graded design leaves void."""
-        steps = trace_levels(self.chart, self._graded[2][self.chart.triangles] + 0.5)
-        slack = np.full(len(self.chart.triangles), self.accuracy.most)
-        return enclosed_voids(steps, self.region, slack)
+        return self._below(self._graded[2], 0.5)
+
+    @cached_property
+    def idle(self) -> Shapes:
+        """The regions in which both families of graded bars are close to their least width."""
+        widths, least, _ = self._graded
+        return self._below(widths.max(axis=0) - least, _IDLE)
+
+    def _below(self, values: Real, level: float) -> Shapes:
+        """Where a field at the chart's vertices, from 0 to 1, is under `level`."""
+        if values.max() < level:
+            return np.array([self.region.buffer(self.accuracy.most, join_style="mitre")])
+        steps = trace_levels(self.chart, values[self.chart.triangles] + 1 - level)
+        return enclosed_voids(
+            steps, self.region, np.full(len(self.chart.triangles), self.accuracy.most)
+        )
 
     @cached_property
     def _graded(self) -> tuple[Real, Real, Real]:

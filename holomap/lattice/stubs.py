@@ -11,8 +11,8 @@ from holomap.geometry.triangulation import triangulate
 _FLAT, _NARROWING = 0.6, 0.8
 
 
-def stubs(part: shapely.Polygon, anchors: shapely.Geometry) -> Shapes:
-    """The dead ends of `part` that do not reach into `anchors`.
+def stubs(part: shapely.Polygon, anchors: shapely.Geometry, widest: float) -> Shapes:
+    """The dead ends of `part`, up to `widest` across, that do not reach into `anchors`.
 
     With no inner vertices, the triangles of a polygon form a graph of its shape. Peeling off
     leaves until none is left keeps the loops and the paths between anchors.
@@ -26,9 +26,10 @@ def stubs(part: shapely.Polygon, anchors: shapely.Geometry) -> Shapes:
     generations = []
     leaves = np.flatnonzero(degree == 1)
     while len(leaves):
-        # A shrunken copy tells lying along an anchor from touching it in a corner.
-        middles = (z[leaves] + np.roll(z[leaves], 1, axis=1)) / 2
-        leaves = leaves[~shapely.intersects(anchors, shapely.polygons(as_pairs(middles)))]
+        # With its corners cut, a triangle meets an anchor only if it lies in it or along it.
+        corners = np.repeat(z[leaves], 2, axis=1)
+        blunt = corners + 0.01 * (z[leaves][:, [2, 1, 0, 2, 1, 0]] - corners)
+        leaves = leaves[~shapely.intersects(anchors, shapely.polygons(as_pairs(blunt)))]
         alive = (neighbors[leaves] >= 0) & ~gone[neighbors[leaves]]
         base = alive.argmax(axis=1)
         parents = neighbors[leaves, base]
@@ -43,7 +44,7 @@ def stubs(part: shapely.Polygon, anchors: shapely.Geometry) -> Shapes:
         a, b, tip = (z[leaves, (base + k) % 3] for k in range(3))
         span = np.abs(b - a)
         flat = cross(b - a, tip - a) <= _FLAT * span**2
-        corner = flat & ~gone[parents] & (span < _NARROWING * width[parents])
+        corner = ~gone[parents] & ((span > widest) | flat & (span < _NARROWING * width[parents]))
         gone[leaves[corner]], width[leaves] = False, span
     return pieces(shapely.coverage_union_all(shapely.polygons(as_pairs(z[gone]))))
 

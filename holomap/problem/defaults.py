@@ -56,7 +56,7 @@ def settings(problem: Problem, thinnest: float) -> Settings:
         mesh_size=mesh_size,
         min_member=problem.map.min_member or (h / 15 if grading and not problem.map.scale else 0),
         min_width=(grading and grading.min_width) or _MIN_WIDTH,
-        filter_radius=(grading and grading.filter_radius) or 2 * mesh_size,
+        filter_radius=(grading and grading.filter_radius) or 1.6 * mesh_size,
         max_iterations=problem.optimizer.max_iterations or (400 if grading else 300),
         tolerance=problem.optimizer.tolerance or (2e-4 if grading else 2e-5),
     )

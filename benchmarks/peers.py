@@ -1,4 +1,4 @@
-"""What holomap is measured against: one compliance and gradient, or one pixel analysis, by others."""
+"""What holomap is measured against: a compliance and gradient, or a pixel analysis, by others."""
 
 import numpy as np
 import skfem

@@ -9,6 +9,7 @@ from holomap.errors import InputError
 
 LIMITS = {
     "file_bytes": 50_000_000,
+    "design_bytes": 1_000_000_000,
     "nesting": 32,
     "vertices": 100_000,
     "holes": 500,

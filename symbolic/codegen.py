@@ -29,6 +29,8 @@ def function(
     value = ", ".join(map(code, reduced))
     if isinstance(results, Sequence):
         returns, value = f"tuple[{returns}, ...]", f"({value})"
+    else:
+        value = f"np.asarray({value})"
     lines = [
         f"def {name}({signature}) -> {returns}:",
         f'"""{doc}"""',

@@ -22,7 +22,8 @@ from holomap.cells.correctors import (
     periodic_numbers,
     strain_matrices,
 )
-from holomap.cells.periodic import Solid, sides
+from holomap.cells.periodic import Solid
+from holomap.geometry.necks import sides
 
 _ELEMENTS = 24
 # The stiffness of the void keeps the matrix definite. It is far below that of any bar in bending.

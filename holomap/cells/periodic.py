@@ -8,6 +8,8 @@ import shapely
 
 from holomap.arrays import Complex, Mask, Real, as_pairs, cross, show_point
 from holomap.errors import InputError
+from holomap.geometry.necks import sides
+from holomap.geometry.polygons import Geometry
 from holomap.limits import require_within
 
 Solid = shapely.Polygon | shapely.MultiPolygon
@@ -36,14 +38,6 @@ def wrap(outlines: Sequence[Complex]) -> Solid:
     union = _closed_union(pieces)
     parts = _faces(shapely.intersection(union, shapely.box(0, 0, 1, 1), grid_size=_GRID))
     return parts[0] if len(parts) == 1 else shapely.MultiPolygon(parts)
-
-
-def sides(solid: shapely.Geometry) -> tuple[Complex, Complex, Complex]:
-    """The start and end of each side, with the solid on its left, and the vertex before it."""
-    rings = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(solid)))
-    loops = [shapely.get_coordinates(ring)[:-1] @ np.array([1, 1j]) for ring in rings]
-    start, end, before = (np.concatenate([np.roll(z, k) for z in loops]) for k in (0, -1, 1))
-    return start, end, before
 
 
 def require_connected(solid: Solid, name: str) -> None:
@@ -128,14 +122,14 @@ def clear_window(solid: Solid) -> tuple[Solid, complex]:
     return shapely.MultiPolygon(_faces(window)), complex(*origin)
 
 
-def _tiling(solid: Solid) -> shapely.Geometry:
+def _tiling(solid: Solid) -> Geometry:
     """The solid and its eight neighbours, without the seams between them."""
     shifts = product((-1, 0, 1), repeat=2)
     copies = [shapely.transform(solid, np.array(shift).__add__) for shift in shifts]
     return shapely.simplify(_closed_union(copies), COINCIDENT)
 
 
-def _closed_union(pieces: Sequence[shapely.Geometry]) -> shapely.Geometry:
+def _closed_union(pieces: Sequence[Geometry]) -> Geometry:
     """The union, without the hairline gaps that rounding leaves where pieces abut."""
     grown = shapely.union_all(shapely.buffer(pieces, _HAIRLINE, join_style="mitre"))
     return shapely.simplify(grown.buffer(-_HAIRLINE, join_style="mitre"), _GRID)
@@ -146,7 +140,7 @@ def _leaves(chord: Complex, side: Complex) -> Mask:
     return np.asarray((chord * np.conj(side)).real <= _PERPENDICULAR)
 
 
-def _faces(geometry: shapely.Geometry) -> list[shapely.Polygon]:
+def _faces(geometry: Geometry) -> list[shapely.Polygon]:
     """The polygons of an overlay, without its stray lines and the slivers of rounding."""
     parts = shapely.get_parts(geometry)
     return [part for part in parts if part.area > 4 * _GRID * part.length]

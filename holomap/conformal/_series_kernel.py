@@ -123,12 +123,14 @@ def jump_amplitudes(length: float) -> tuple[complex, ...]:
 
 def polylogarithm2(mu: Complex, logarithm: Complex, tail: Complex) -> Complex:
     """Li₂(exp μ), given ln(−μ) and the sum of its Bernoulli series."""
-    return mu * (-1.0 * logarithm + mu * (1.0 * mu * tail - 0.25) + 1.0) + 1.6449340668482264
+    return np.asarray(
+        mu * (-1.0 * logarithm + mu * (1.0 * mu * tail - 0.25) + 1.0) + 1.6449340668482264
+    )
 
 
 def polylogarithm3(mu: Complex, logarithm: Complex, tail: Complex) -> Complex:
     """Li₃(exp μ), given ln(−μ) and the sum of its Bernoulli series."""
-    return (
+    return np.asarray(
         mu
         * (
             mu * (-0.5 * logarithm + mu * (1.0 * mu * tail - 0.083333333333333333) + 0.75)
@@ -140,7 +142,7 @@ def polylogarithm3(mu: Complex, logarithm: Complex, tail: Complex) -> Complex:
 
 def polylogarithm4(mu: Complex, logarithm: Complex, tail: Complex) -> Complex:
     """Li₄(exp μ), given ln(−μ) and the sum of its Bernoulli series."""
-    return (
+    return np.asarray(
         mu
         * (
             mu

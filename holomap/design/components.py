@@ -63,7 +63,7 @@ def optimize_components(job: Job, found: Candidate) -> Candidate:
 
 
 def joint_objective(job: Job, cell: Callable[[Real], tuple[Real, Real]], like: Map) -> Objective:
-    """The objective over the map's variables and then those of `cell`, which gives C and its rates."""
+    """The objective over the variables of the map and of `cell`, which gives C and its rates."""
     count, level = job.maps.count, job.fine
 
     def objective(x: Real) -> tuple[float, Real]:

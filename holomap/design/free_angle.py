@@ -32,9 +32,12 @@ def free_angle_compliance(design: Design) -> float:
             compliance, _, torque = structure.turn(local.tensor, local.angle + unit * turns)
             return float(np.log(compliance / design.compliance)), unit * torque
 
-        options = {"maxiter": 1000, "ftol": 3e-7, "maxcor": 20}
         result = minimize(
-            objective, np.zeros(len(unit)), jac=True, method="L-BFGS-B", options=options
+            objective,
+            np.zeros(len(unit)),
+            jac=True,
+            method="L-BFGS-B",
+            options={"maxiter": 1000, "ftol": 3e-7, "maxcor": 20},
         )
     if result.status == 1:
         logger.warning("The free-angle descent had not settled; the optimum lies a little lower.")

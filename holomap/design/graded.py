@@ -1,13 +1,12 @@
 """Optimisation of bar widths, voids and the map together, by MMA with continuation."""
 
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from holomap.arrays import Real
 from holomap.design.fixed_cell import close_periods
-from holomap.design.grading import Grading, Phase
+from holomap.design.grading import FINAL, Grading, Phase
 from holomap.design.job import Candidate, Job
 from holomap.design.maps import Map
 from holomap.design.optimizers import Program
@@ -15,108 +14,103 @@ from holomap.design.optimizers.mma import Asymptotes, settled
 from holomap.design.widths import Widths
 from holomap.errors import InputError
 
-# Each phase, and the most iterations it gets. The last one runs until it converges.
+# The phases before the final one, and the iterations that each gets unless they are short.
 _PHASES = (
-    (Phase(1, 1, 0.1), 25),
-    (Phase(2, 1.5, 0.03), 25),
-    (Phase(2, 3, 0.01), 25),
-    (Phase(4, 3, 0), 25),
-    (Phase(8, 3, 0), 25),
-    (Phase(16, 3, 0), 20),
+    Phase(1, 1, 0.1),
+    Phase(2, 1.5, 0.03),
+    Phase(2, 3, 0.01),
+    Phase(4, 3, 0),
+    Phase(8, 3, 0),
+    Phase(16, 3, 0),
 )
-FINAL = Phase(32, 3, 0)
-# The periods are free until this phase, and whole cells from then on.
-_CLOSING_PHASE = 4
+_ITERATIONS = 25
+# The periods are free before this phase, and whole cells from it on. A warm start begins here.
+_CLOSING = 4
 # The longest step, in a map's variable and in a raster's.
 _MAP_MOVE, _FIELD_MOVE = 0.1, 0.15
 
 
 def optimize_graded(job: Job, start: Map, widths: Widths | None = None) -> Candidate:
     """Optimise from a map, and from the `widths` of an earlier design if there are any."""
-    assert job.problem.grading is not None
-    model, maps, settings = Grading(job), job.maps, job.settings
-    limit, count = job.problem.grading.volume_fraction, maps.count
-    size = model.fields * int(np.prod(model.raster.shape))
-    lower, upper = (
-        np.append(maps.bounds[0], np.zeros(size)),
-        np.append(maps.bounds[1], np.ones(size)),
-    )
-    move = np.repeat([_MAP_MOVE, _FIELD_MOVE], [count, size])
+    model, maps, most = Grading(job), job.maps, job.settings.max_iterations
     # Below this λ, min_member would widen the thinnest bars.
     floor = max(maps.scale[0], model.least.member / model.least.share)
     if widths is None:
         start = start.shifted(np.log(maps.scale[1]) - start.x[:-1].max())
-    x = _first_point(model, start, widths, limit)
+    x = _first_point(model, start, widths)
+    job.stage, each = "widths", min(_ITERATIONS, most // (len(_PHASES) + 2))
+    early, late = _PHASES[:_CLOSING] if widths is None else (), _PHASES[_CLOSING:]
+    for phase in early:
+        x = _descend(model, phase, start, x, each)[0]
+    if start.periods is None:
+        start = close_periods(job, start.moved(x[: maps.count]), floor)
+        x[: maps.count] = start.x
+    for phase in late:
+        x = _descend(model, phase, start, x, each)[0]
+    x, converged = _descend(model, FINAL, start, x, most - each * len(early + late))
 
-    def excess_volume(x: Real, phase: Phase) -> tuple[Real, Real]:
-        volume, gradient = model.volume(x, phase)
-        return np.array([volume / limit - 1]), gradient[None] / limit
-
-    phases = [*_PHASES, (FINAL, settings.max_iterations)][0 if widths is None else -3 :]
-    used, converged = 0, False
-    job.stage = "widths"
-    for number, (phase, iterations) in enumerate(phases):
-        if start.periods is None and (number == _CLOSING_PHASE or widths is not None):
-            start = close_periods(job, start.moved(x[:count]), floor)
-            x[:count] = start.x
-        objective = partial(model.objective, like=start, phase=phase)
-        program = Program(
-            objective, lower, upper, maps.closure(start), partial(excess_volume, phase=phase)
+    if (volume := model.volume(x, FINAL)[0]) > 1.02 * model.limit:
+        job.warnings.append(
+            f"The design fills {volume:.3f} of the domain, more than grading.volume_fraction. "
+            "Raise that or optimizer.max_iterations, or lower map.min_member."
         )
-        reach = move.copy()
-        reach[len(x) - size // 3 * (model.fields == 3) :] /= max(1, phase.sharpness / 4)
-        state, values = Asymptotes(program, reach), list[float]()
-        share = (
-            iterations
-            if phase is FINAL
-            else int(iterations * min(1, settings.max_iterations / 200))
-        )
-        for _ in range(min(share, settings.max_iterations - used)):
-            value, gradient = objective(x)
-            values.append(value)
-            used += 1
-            job.best = Candidate(start.moved(x[:count]), job.cell, model.widths(x))
-            if settled(values, settings.tolerance) and program.violation(x) < 1e-3:
-                converged = phase is FINAL
-                break
-            x = state.step(x, gradient)
-
-    found = start.moved(x[:count])
+    found = start.moved(x[: maps.count])
     found = maps.closed(found) or close_periods(job, found, floor)
-    if converged is False and model.volume(x, FINAL)[0] > 1.02 * limit and used >= 200:
-        raise _too_light(limit, model.volume(x, FINAL)[0])
-    return replace(
-        job.best, map=maps.finest(found, floor), widths=model.widths(x), converged=converged
+    return Candidate(maps.finest(found, floor), job.cell, model.widths(x), converged)
+
+
+def _descend(
+    model: Grading, phase: Phase, like: Map, x: Real, iterations: int
+) -> tuple[Real, bool]:
+    """Where MMA gets to in one phase, and whether it settled there."""
+    job, count = model.job, model.job.maps.count
+    size = int(np.prod(model.raster.shape))
+
+    def excess_volume(x: Real) -> tuple[Real, Real]:
+        volume, gradient = model.volume(x, phase)
+        return np.array([volume / model.limit - 1]), gradient[None] / model.limit
+
+    program = Program(
+        partial(model.objective, like=like, phase=phase),
+        np.append(job.maps.bounds[0], np.zeros(model.fields * size)),
+        np.append(job.maps.bounds[1], np.ones(model.fields * size)),
+        job.maps.closure(like),
+        excess_volume,
     )
+    # A sharper projection magnifies the steps of the void indicator.
+    moves = [_MAP_MOVE, _FIELD_MOVE, _FIELD_MOVE, _FIELD_MOVE / max(1, phase.sharpness / 4)]
+    state = Asymptotes(program, np.repeat(moves, [count, size, size, size])[: len(x)])
+    values = []
+    for _ in range(iterations):
+        value, gradient = program.objective(x)
+        values.append(value)
+        job.best = Candidate(like.moved(x[:count]), job.cell, model.widths(x))
+        if settled(values, job.settings.tolerance) and program.violation(x) < 1e-3:
+            return x, True
+        x = state.step(x, gradient)
+    return x, False
 
 
-def _first_point(model: Grading, start: Map, widths: Widths | None, limit: float) -> Real:
+def _first_point(model: Grading, start: Map, widths: Widths | None) -> Real:
     """Even widths that fill the volume, or an earlier design's."""
-    shape = model.raster.shape
-    if widths is not None:
-        z = model.raster.origin + model.raster.step * np.add.outer(
-            range(shape[0]), 1j * np.arange(shape[1])
-        )
-        fields = widths.raster.interpolation(z.ravel()) @ widths.values.reshape(3, -1).T
-        return np.concatenate([start.x, fields.T[: model.fields].ravel()])
-
-    def point(excess: float) -> Real:
-        return np.append(start.x, np.repeat([excess, excess, 0.8][: model.fields], np.prod(shape)))
-
-    trials = np.linspace(0, 1, 11)
-    volumes = [model.volume(point(excess), _PHASES[0][0])[0] for excess in trials]
-    structure = model.job.fine.structure
-    lightest = structure.solid_fraction
+    lightest = model.job.fine.structure.solid_fraction
     if model.fields == 2:
         least = model.least(np.log([model.job.maps.scale[1]]))[0][0]
         lightest += (1 - lightest) * least * (2 - least)
-    if lightest >= limit:
-        raise _too_light(limit, lightest)
-    return point(float(np.interp(limit, volumes, trials)))
+    if lightest >= model.limit:
+        raise InputError(
+            f"grading.volume_fraction is {model.limit:g}, but the skin, pads, solid regions and "
+            f"thinnest bars alone fill {lightest:.3g}. Raise it, thin the skin, allow "
+            "grading.voids, or lower map.min_member."
+        )
+    z = model.raster.points.ravel()
+    if widths is not None:
+        fields = widths.raster.interpolation(z) @ widths.values.reshape(3, -1).T
+        return np.concatenate([start.x, fields.T[: model.fields].ravel()])
 
+    def point(excess: float) -> Real:
+        return np.append(start.x, np.repeat([excess, excess, 0.8][: model.fields], len(z)))
 
-def _too_light(limit: float, lightest: float) -> InputError:
-    return InputError(
-        f"grading.volume_fraction is {limit:g}, but the skin, pads, solid regions and thinnest bars "
-        f"alone fill {lightest:.3g}. Raise it, allow grading.voids, or lower map.min_member."
-    )
+    trials = np.linspace(0, 1, 11)
+    volumes = [model.volume(point(excess), _PHASES[0])[0] for excess in trials]
+    return point(float(np.interp(model.limit, volumes, trials)))

@@ -33,13 +33,23 @@ class Phase:
     bracing: float
 
 
+FINAL = Phase(32, 3, 0)
+
+
 class Grading:
     """The graded model. Its variables are the map's, and then two or three rasters, flattened."""
 
     def __init__(self, job: Job) -> None:
         assert job.problem.grading is not None
         self.job, settings = job, job.settings
-        self.fields = 3 if job.problem.grading.voids else 2
+        self.limit, voids = job.problem.grading.volume_fraction, job.problem.grading.voids
+        if voids and any(any(load.body or ()) for load in job.problem.load):
+            voids = False
+            job.warnings.append(
+                "A body load acts on the whole domain, so no region was left void. "
+                "Apply it as a load on the boundary, or remove grading.voids."
+            )
+        self.fields = 3 if voids else 2
         self.raster = _raster(
             job.problem.domain, max(settings.mesh_size, settings.filter_radius / 3)
         )

@@ -7,8 +7,7 @@ import numpy as np
 from holomap.arrays import Complex, Real
 from holomap.cells import Cell, homogenize
 from holomap.cells.table import width_table
-from holomap.design.graded import FINAL
-from holomap.design.grading import VOID, project
+from holomap.design.grading import FINAL, VOID, project
 from holomap.design.widths import Widths, bar_axes
 from holomap.elasticity import Material
 from holomap.elasticity.rotation import rotate

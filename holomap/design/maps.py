@@ -134,4 +134,5 @@ class Maps:
     def _periods(self, chosen: Map) -> tuple[Complex, Complex]:
         """The periods in cells, and their derivatives by the variables."""
         periods, rates = self.basis.periods(chosen.x[:-1], chosen.x[-1], chosen.winding)
-        return periods / self.cell_size, np.column_stack([rates, -1j * periods]) / self.cell_size
+        rates = np.column_stack([rates, -1j * periods])
+        return np.asarray(periods / self.cell_size), np.asarray(rates / self.cell_size)

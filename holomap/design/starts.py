@@ -49,10 +49,10 @@ def search(job: Job, tensor: Real) -> Map:
         )
     # An all but isotropic cell gains nothing from a map, and its real part loses by the distortion.
     plain = job.maps.uniform(float(best.x[-1]))
-    if job.problem.grading is None and job.problem.map.winding in (None, plain.winding):
-        if job.objective(job.coarse, tensor, plain)(plain.x)[0] < best_value + _WORTHWHILE:
-            return plain
-    return best
+    if job.problem.grading is not None or job.problem.map.winding not in (None, plain.winding):
+        return best
+    gain = job.objective(job.coarse, tensor, plain)(plain.x)[0] - best_value
+    return plain if gain < _WORTHWHILE else best
 
 
 def _isotropic_stress(job: Job) -> Real:

@@ -27,7 +27,7 @@ from holomap.design.widths import LeastWidth, Raster, Widths
 from holomap.errors import InputError
 from holomap.files import PathLike, replacing
 from holomap.geometry import Span
-from holomap.limits import require_within
+from holomap.limits import limit, require_within
 from holomap.problem import Problem
 from holomap.problem.defaults import Settings
 from holomap.problem.layout import Layer
@@ -62,10 +62,11 @@ def save(design: Design, path: PathLike) -> None:
 
 def load(path: PathLike) -> Design:
     """Read a design of this format or an earlier one."""
+    size = 0
     try:
         with Path(path).open("rb") as file:
             size = sum(entry.file_size for entry in zipfile.ZipFile(file).infolist())
-            require_within("file_bytes", size / 10, f"tens of bytes in {path}", "Check the file")
+            require_within("design_bytes", size, f"bytes in {path}, unpacked", "Check the file")
             file.seek(0)
             arrays = dict(np.load(file, allow_pickle=False))
         version = int(arrays["format"])
@@ -76,6 +77,8 @@ def load(path: PathLike) -> Design:
             f"Cannot read {path}: {error.strerror}. Give the path of a design.npz."
         ) from error
     except Exception as error:  # A damaged archive can fail in any of its layers, in any way.
+        if size > limit("design_bytes"):
+            raise
         raise InputError(
             f"{path} is damaged, or is not a holomap design ({type(error).__name__}: {error}). "
             "Restore it from a copy, or run its problem again."
@@ -90,6 +93,8 @@ def _unpack(arrays: dict[str, Any]) -> Design:
     record = json.loads(str(arrays["design"]))
     problem = Problem.from_dict(record["problem"])
     stored = {k.removeprefix("field."): v for k, v in arrays.items() if k.startswith("field.")}
+    plain = {name: record[name] for name in _NUMBERS}
+    plain |= {name: tuple(record[name]) for name in _SEQUENCES}
     widths = None
     if "raster" in record:
         _, nx, ny = arrays["widths"].shape
@@ -106,6 +111,5 @@ def _unpack(arrays: dict[str, Any]) -> Design:
         settings=Settings(**record["settings"] | {"scale": tuple(record["settings"]["scale"])}),
         layers=tuple(Layer(**x | {"span": Span(**x["span"])}) for x in record["layers"]),
         widths=widths,
-        **{name: record[name] for name in _NUMBERS},
-        **{name: tuple(record[name]) for name in _SEQUENCES},
+        **plain,
     )

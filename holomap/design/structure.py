@@ -37,7 +37,7 @@ class Structure:
         self._tensors = np.tile(self.material, (*space.samples.shape, 1, 1))
 
     def displace(self, tensors: Real) -> Real:
-        """The displacements (cases, nodes, 2), for lattice tensors (points, 3, 3) in global axes."""
+        """Displacements (cases, nodes, 2), for lattice tensors (points, 3, 3) in global axes."""
         self._tensors[self.lattice] = tensors.reshape(-1, *self._tensors.shape[1:])
         return self.model.solve(self._tensors)
 

@@ -25,6 +25,12 @@ class Raster:
     step: complex
     shape: tuple[int, int]
 
+    @property
+    def points(self) -> Complex:
+        """All the points, in an array of `shape`."""
+        i, j = np.indices(self.shape)
+        return np.asarray(self.origin + self.step * (i + 1j * j))
+
     def interpolation(self, z: Complex) -> csr_array:
         """The bilinear interpolation from the raster, flattened, to points of shape (m,)."""
         local = (z - self.origin) / self.step

@@ -12,7 +12,7 @@ from holomap.elasticity.space import Space
 from holomap.errors import ComputationError
 from holomap.geometry.meshing import Mesh
 from holomap.geometry.outline import as_shape
-from holomap.geometry.polygons import near
+from holomap.geometry.polygons import Geometry, near
 from holomap.geometry.triangulation import triangulate
 
 
@@ -24,7 +24,7 @@ class Contact:
     path: Complex
 
     @cached_property
-    def shape(self) -> shapely.Geometry:
+    def shape(self) -> Geometry:
         """The path as a shapely geometry."""
         return as_shape(self.path)
 
@@ -64,19 +64,19 @@ class Loading:
     region: shapely.Polygon
     slack: float
 
-    def model(self, mesh: Mesh, part: shapely.Geometry | None = None) -> Model:
+    def model(self, mesh: Mesh, part: Geometry | None = None) -> Model:
         """The model on a mesh that is fitted to the region, or to a `part` of it."""
         space = Space(mesh)
         fixed = np.zeros((len(space.nodes), 2), dtype=bool)
         for support in self.supports:
-            fixed[np.ix_(self._nodes(space, support).ravel(), support.axes)] = True
+            fixed[self._nodes(space, support)[..., None], support.axes] = True
         forces = np.zeros((len(self.weights), len(space.nodes)), dtype=complex)
         for load in self.loads:
             nodes = self._nodes(space, load)
             np.add.at(forces[load.case], nodes, _nodal_forces(space, load, nodes))
         return self._finish(space, fixed, forces, part)
 
-    def pixel_model(self, mesh: Mesh, part: shapely.Geometry) -> Model:
+    def pixel_model(self, mesh: Mesh, part: Geometry) -> Model:
         """The model on pixels, whose staircase boundary only comes near the paths."""
         space = Space(mesh)
         pixel = abs(mesh.points[mesh.cells[0, 2]] - mesh.points[mesh.cells[0, 0]])
@@ -84,7 +84,7 @@ class Loading:
         fixed = np.zeros((len(space.nodes), 2), dtype=bool)
         for support in self.supports:
             held = edge[near(support.shape, space.nodes[edge], 0.51 * pixel)]
-            fixed[np.ix_(_attached(held, support), support.axes)] = True
+            fixed[_attached(held, support)[:, None], support.axes] = True
         forces = np.zeros((len(self.weights), len(space.nodes)), dtype=complex)
         for load in self.loads:
             _attached(edge[near(load.shape, space.nodes[edge], 2 * pixel)], load)
@@ -103,15 +103,13 @@ class Loading:
         probes = np.column_stack([ends, ends.mean(axis=1)])
         return _attached(facets[near(contact.shape, probes, self.slack).all(axis=1)], contact)
 
-    def _finish(
-        self, space: Space, fixed: Mask, forces: Complex, part: shapely.Geometry | None
-    ) -> Model:
+    def _finish(self, space: Space, fixed: Mask, forces: Complex, part: Geometry | None) -> Model:
         if self.body.any():
             forces = forces + np.outer(self.body, self._tributary_areas(space, part))
         _require_held(space.nodes, fixed)
         return Model(space, fixed, as_pairs(forces), self.weights, self.thickness)
 
-    def _tributary_areas(self, space: Space, part: shapely.Geometry | None) -> Real:
+    def _tributary_areas(self, space: Space, part: Geometry | None) -> Real:
         """The area whose body force each node takes; the voids hand theirs to the nearest node."""
         shares = np.outer(space.areas, space.weights @ space.values)
         areas = np.bincount(space.element_nodes.ravel(), shares.ravel(), len(space.nodes))

@@ -41,7 +41,7 @@ class Model:
         self._reference = reference.reshape(-1, len(rows)) if space.quadratic else reference.sum(0)
 
     def entries(self, tensors: Real) -> Real:
-        """The upper triangles of the element matrices, for tensors (elements, s, 3, 3) or (3, 3)."""
+        """The element matrices' upper triangles, for tensors (elements, s, 3, 3) or (3, 3)."""
         packed = np.broadcast_to(tensors[..., *_VOIGT], (*self.space.samples.shape, 6))
         return np.asarray((packed @ self._pullback).reshape(len(packed), -1) @ self._reference)
 

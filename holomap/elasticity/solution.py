@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from holomap.arrays import Complex, Index, Real, as_pairs, as_points, frozen
 from holomap.elasticity.material import Material
 from holomap.elasticity.space import Space
+from holomap.geometry.polygons import dots
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,10 +47,10 @@ class Solution:
     @cached_property
     def _tree(self) -> shapely.STRtree:
         mesh = self.space.mesh
-        return shapely.STRtree(shapely.polygons(as_pairs(mesh.points[mesh.cells])))
+        return shapely.STRtree(np.asarray(shapely.polygons(as_pairs(mesh.points[mesh.cells]))))
 
     def _locate(self, z: Complex) -> tuple[Index, Real]:
-        elements = self._tree.nearest(shapely.points(as_pairs(z)))
+        elements = np.asarray(self._tree.nearest(dots(z)))
         mesh = self.space.mesh
         offset = as_pairs(z - mesh.points[mesh.cells[elements, 0]])
         reference = np.einsum("pmj,pj->mp", self.space.inverse[elements], offset).clip(0, 1)

@@ -49,7 +49,7 @@ class Space:
         self.inverse: Real = adjugate / determinant[:, None, None]
 
     def shapes(self, reference: Real) -> tuple[Real, Real]:
-        """Values (q, k) and gradients (q, k, 2) of the shape functions at reference points (2, q)."""
+        """Shape function values (q, k) and gradients (q, k, 2) at reference points (2, q)."""
         each = [self.element.lbasis(reference, k) for k in range(self.element_nodes.shape[1])]
         values, gradients = (np.array(part) for part in zip(*each, strict=True))
         return values.T, gradients.transpose(2, 0, 1)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from math import ceil, inf, isfinite, radians
 from numbers import Real as Number
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -109,7 +110,7 @@ class Curve:
     def turns(self) -> Real:
         """The angle by which the tangent turns left at the start of each segment."""
         tangents = np.array([segment.tangent(np.array([0.0, 1.0])) for segment in self.segments])
-        return frozen(np.angle(tangents[:, 0] / np.roll(tangents[:, 1], 1)))
+        return frozen(np.asarray(np.angle(tangents[:, 0] / np.roll(tangents[:, 1], 1))))
 
     @property
     def corners(self) -> Real:
@@ -185,7 +186,8 @@ def positive(name: str, value: float) -> float:
 
 
 def _distinct(points: ArrayLike, name: str) -> list[complex]:
-    z = as_points(list(points) if isinstance(points, Iterable) else points, name)
+    listed: Any = list(points) if isinstance(points, Iterable) else points
+    z = as_points(listed, name)
     if z.ndim != 1:
         raise InputError(f"{name}: give a list of (x, y) pairs or of complex numbers.")
     require_within("vertices", len(z), f"points in {name}", "Simplify the outline")

@@ -13,6 +13,7 @@ from holomap.arrays import Mask, as_pairs, as_points, show_point
 from holomap.errors import InputError
 from holomap.files import PathLike
 from holomap.geometry.curve import Curve, positive
+from holomap.geometry.polygons import Geometry
 from holomap.geometry.segments import Affine, Line
 from holomap.limits import require_within
 
@@ -52,9 +53,9 @@ class Domain:
         return cls(Curve.polygon([(0, 0), (w, 0), (w, h), (0, h)]))
 
     @classmethod
-    def from_shapely(cls, polygon: shapely.Geometry) -> "Domain":
+    def from_shapely(cls, polygon: Geometry) -> "Domain":
         """The domain of one shapely polygon, with its holes."""
-        parts = shapely.get_parts(polygon) if isinstance(polygon, shapely.Geometry) else []
+        parts = shapely.get_parts(polygon) if isinstance(polygon, Geometry) else []
         if len(parts) != 1 or not isinstance(parts[0], shapely.Polygon) or parts[0].is_empty:
             raise InputError("A domain is one connected region. Give a single shapely Polygon.")
         rings = [Curve.polygon(shapely.get_coordinates(r)) for r in shapely.get_rings(parts[0])]

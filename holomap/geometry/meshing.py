@@ -8,7 +8,7 @@ import shapely
 
 from holomap.arrays import Complex, Index, Real, as_pairs, cross
 from holomap.geometry.outline import Outline
-from holomap.geometry.polygons import coordinates, covers, pieces
+from holomap.geometry.polygons import Geometry, coordinates, covers, pieces
 from holomap.geometry.triangulation import ring_edges, triangulate
 from holomap.limits import require_within
 
@@ -37,7 +37,7 @@ class Mesh:
         return cross(z[:, 1] - z[:, 0], z[:, -1] - z[:, 0]) / (2 if z.shape[1] == 3 else 1)
 
     def split(self, marked: Index | None = None) -> "Mesh":
-        """Triangles with the `marked` ones, or all, cut in four. The old points keep their numbers."""
+        """Cut the `marked` triangles, or all, in four. The old points keep their numbers."""
         import skfem
 
         p, t = np.ascontiguousarray(as_pairs(self.points).T), np.ascontiguousarray(self.cells.T)
@@ -46,9 +46,7 @@ class Mesh:
         return Mesh(mesh.points, np.where(mesh.areas[:, None] > 0, mesh.cells, mesh.cells[:, ::-1]))
 
 
-def mesh_domain(
-    outline: Outline, solid: shapely.Geometry, spacing: float, min_angle: float = 25.0
-) -> Mesh:
+def mesh_domain(outline: Outline, solid: Geometry, spacing: float, min_angle: float = 25.0) -> Mesh:
     """Mesh with nodes about `spacing` apart: a grid where one fits, and triangles otherwise."""
     domain = outline.domain
     require_within("elements", domain.area / spacing**2, "elements", "Raise mesh.size")
@@ -61,15 +59,14 @@ def mesh_domain(
     return Mesh(*triangulate(faces, min_angle=min_angle, max_edge=edge, min_edge=edge / 12))
 
 
-def overhanging(outline: Outline, solid: shapely.Geometry) -> shapely.Geometry:
+def overhanging(outline: Outline, solid: Geometry) -> Geometry:
     """`solid`, grown by a hair so that sides meant to lie on the boundary leave no sliver."""
     return shapely.buffer(solid, SNAP * outline.domain.size, join_style="mitre")
 
 
 def grid(x: Real, y: Real) -> Mesh:
     """The rectangles between grid lines, numbered along the short side to keep the band narrow."""
-    numbers = np.arange(len(x) * len(y))
-    numbers = numbers.reshape(len(x), -1) if len(x) >= len(y) else numbers.reshape(len(y), -1).T
+    numbers = np.arange(len(x) * len(y)).reshape(len(x), -1, order="C" if len(x) >= len(y) else "F")
     points = np.empty(numbers.size, dtype=complex)
     points[numbers] = x[:, None] + 1j * y
     corners = [numbers[:-1, :-1], numbers[1:, :-1], numbers[1:, 1:], numbers[:-1, 1:]]
@@ -77,7 +74,7 @@ def grid(x: Real, y: Real) -> Mesh:
 
 
 def _fitted_grid(
-    outline: Outline, solid: shapely.Geometry, spacing: float, corners: tuple[complex, ...]
+    outline: Outline, solid: Geometry, spacing: float, corners: tuple[complex, ...]
 ) -> Mesh | None:
     """A grid on a rectangle, unless a solid region has a slanting side."""
     snap = SNAP * outline.domain.size
@@ -107,7 +104,7 @@ def _grid_lines(exact: Real, wanted: Real, spacing: float, snap: float) -> Real:
     return np.append(np.concatenate(parts), max(lines))
 
 
-def _faces(outline: Outline, solid: shapely.Geometry, edge: float) -> list[shapely.Geometry]:
+def _faces(outline: Outline, solid: Geometry, edge: float) -> list[Geometry]:
     """The outline cut along the solid's sides, into faces with no side longer than `edge`."""
     region, snap = outline.polygon, 4 * SNAP * outline.domain.size
     if solid.is_empty:

@@ -8,13 +8,13 @@ import numpy as np
 import shapely
 
 from holomap.arrays import Complex, Mask, as_pairs, cross
-from holomap.geometry.polygons import pieces
+from holomap.geometry.polygons import Geometry, gathered, pieces, strokes
 
 # A chord within this angle, in radians, of a side's normal counts as normal to it.
 _NORMAL = 0.02
 
 
-def sides(solid: shapely.Geometry) -> tuple[Complex, Complex, Complex]:
+def sides(solid: Geometry) -> tuple[Complex, Complex, Complex]:
     """The start and end of each side, with the solid on its left, and the vertex before it."""
     rings = shapely.get_rings(pieces(shapely.orient_polygons(solid)))
     xy, ring = shapely.get_coordinates(rings, return_index=True)
@@ -26,14 +26,14 @@ def sides(solid: shapely.Geometry) -> tuple[Complex, Complex, Complex]:
     return z[starts], z[starts + 1], z[starts[before]]
 
 
-def necks(solid: shapely.Geometry, limit: float) -> Complex:
+def necks(solid: Geometry, limit: float) -> Complex:
     """The two ends of each neck shorter than `limit`, shape (n, 2). The first is a vertex.
 
     A chord that passes over a void on its way may be among them, but never as the shortest.
     """
     start, end, before = sides(solid)
     ahead, behind = np.sign(end - start), np.sign(before - start)
-    tree = shapely.STRtree(shapely.linestrings(as_pairs(np.column_stack([start, end]))))
+    tree = shapely.STRtree(strokes(start, end))
     reach = limit * (1 + 1j)
     vertex, side = tree.query(shapely.box(*as_pairs(start - reach).T, *as_pairs(start + reach).T))
     along = np.clip(((start[vertex] - start[side]) / (end - start)[side]).real, 0, 1)
@@ -47,10 +47,10 @@ def necks(solid: shapely.Geometry, limit: float) -> Complex:
     found &= _is_normal(-direction, ahead[side], np.where(along > 0, -ahead[side], behind[side]))
     # Two rings that meet in a point make a hinge, which is a neck of no width.
     found |= own & (chord == 0) & (vertex != side)
-    return np.column_stack([start[vertex], foot])[found]
+    return np.column_stack([start[vertex[found]], foot[found]])
 
 
-def thinnest(solid: shapely.Geometry, guess: float) -> tuple[float, complex]:
+def thinnest(solid: Geometry, guess: float) -> tuple[float, complex]:
     """The width of the thinnest member, and its place. The search starts at the width `guess`."""
     x0, y0, x1, y1 = solid.bounds
     while guess < 4 * np.hypot(x1 - x0, y1 - y0):
@@ -60,7 +60,7 @@ def thinnest(solid: shapely.Geometry, guess: float) -> tuple[float, complex]:
             return float(widths.min()), complex(ends[np.argmin(widths)].mean())
         guess *= 2
     # A shape with no neck at all, such as a triangle, is as thick as its largest disc.
-    radius = shapely.maximum_inscribed_circle(solid)
+    radius = shapely.maximum_inscribed_circle(gathered(pieces(solid)))
     return 2 * radius.length, complex(*radius.coords[0])
 
 

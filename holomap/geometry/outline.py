@@ -26,7 +26,7 @@ class Outline:
 
     @classmethod
     def of(cls, domain: Domain, tolerance: float, spans: Iterable[Span] = ()) -> "Outline":
-        """Few chords that stay within about `tolerance`, with a vertex at both ends of each span."""
+        """Few chords, within about `tolerance`, with a vertex at both ends of each span."""
         marks: list[list[float]] = [[] for _ in domain.curves]
         for span in spans:
             marks[span.curve] += [span.start, span.end]

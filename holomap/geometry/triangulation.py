@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from math import radians
+from typing import Any
 
 import numpy as np
 import pythoncdt as cdt
@@ -9,13 +10,14 @@ import shapely
 
 from holomap.arrays import Complex, Index, as_pairs
 from holomap.errors import ComputationError
+from holomap.geometry.polygons import Geometry
 from holomap.limits import limit, require_within
 
 # No edge shorter than this, over the extent of the faces, is ever split.
 _SHORTEST = 1e-6
 
 
-def ring_edges(faces: Sequence[shapely.Geometry]) -> tuple[Complex, Index]:
+def ring_edges(faces: Sequence[Geometry]) -> tuple[Complex, Index]:
     """The distinct vertices of some polygons, and the vertex pairs of all their sides, (n, 2)."""
     rings = shapely.get_rings(shapely.get_parts(list(faces)))
     xy, ring = shapely.get_coordinates(rings, return_index=True)
@@ -25,7 +27,7 @@ def ring_edges(faces: Sequence[shapely.Geometry]) -> tuple[Complex, Index]:
 
 
 def triangulate(
-    faces: Sequence[shapely.Geometry],
+    faces: Sequence[Geometry],
     *,
     points: Complex | None = None,
     min_angle: float | None = None,
@@ -53,7 +55,8 @@ def triangulate(
     vertices, edges = ring_edges(faces)
     if points is not None:
         vertices = np.concatenate([vertices, np.setdiff1d(points, vertices)])
-    mesher = cdt.Triangulation(
+    # Its stubs want a Buffer, which NumPy arrays are declared to be only from Python 3.12.
+    mesher: Any = cdt.Triangulation(
         cdt.VertexInsertionOrder.AUTO, cdt.IntersectingConstraintEdges.NOT_ALLOWED, 0.0
     )
     budget = limit("elements") // 2

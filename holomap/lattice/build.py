@@ -12,7 +12,7 @@ import shapely
 
 from holomap.arrays import show_point
 from holomap.design import Design
-from holomap.design.optimize import check_holes
+from holomap.design.optimization import check_holes
 from holomap.elasticity.linear import one_blas_thread
 from holomap.errors import ComputationError, InputError
 from holomap.geometry.curve import positive
@@ -173,7 +173,8 @@ def _warnings(
     fraction = polygon.area / design.problem.domain.area
     if abs(fraction / design.volume_fraction - 1) > (0.02 if design.widths else 0.1):
         found.append(
-            f"The part fills {fraction:.3f} of the domain, but the design {design.volume_fraction:.3f}: "
-            "the cells are too coarse for it. Lower cell.size or the top of map.scale."
+            f"The part fills {fraction:.3f} of the domain, but the design "
+            f"{design.volume_fraction:.3f}: the cells are too coarse for it. Lower cell.size or "
+            "the top of map.scale."
         )
     return found

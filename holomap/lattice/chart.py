@@ -26,7 +26,7 @@ class Accuracy:
 
     def at(self, pitch: Real) -> Real:
         """The distance allowed where the cells have the side `pitch`."""
-        return np.minimum(np.maximum(self.share * pitch, self.least), self.most)
+        return np.asarray(np.clip(self.share * pitch, self.least, self.most))
 
 
 @dataclass(frozen=True, eq=False)

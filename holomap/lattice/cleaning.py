@@ -7,11 +7,11 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from holomap.arrays import Complex, Mask, as_pairs, show_point
+from holomap.arrays import Complex, Mask, show_point
 from holomap.errors import ComputationError
 from holomap.geometry.meshing import overhanging
 from holomap.geometry.necks import necks
-from holomap.geometry.polygons import Shapes, pieces
+from holomap.geometry.polygons import Geometry, Shapes, dots, gathered, pieces
 from holomap.lattice.stubs import stubs
 from holomap.problem.layout import Layout
 
@@ -25,8 +25,8 @@ _REACH, _ROUNDS = 20, 12
 class Cleaner:
     """Cuts voids from a layout, and mends what the boundary and the solids leave of them.
 
-    Members under `member` thick are thickened, and voids under `pinhole` across are filled. Dead ends
-    up to `stub` wide are cut off; a wider one is a bulge of solid, whose foot does carry load.
+    Members under `member` thick are thickened, and voids under `pinhole` across are filled. Dead
+    ends up to `stub` wide are cut off; a wider one is a bulge of solid, whose foot carries load.
     """
 
     layout: Layout
@@ -44,13 +44,13 @@ class Cleaner:
         visible[clipped] = shapely.intersection(voids[clipped], region)
         small = self._is_pinhole(visible)
         changes["pinholes filled"] += int((small & (shapely.area(visible) > 0)).sum())
-        parts = pieces(shapely.difference(region, shapely.multipolygons(voids[~small])))
+        parts = pieces(shapely.difference(region, gathered(voids[~small])))
         changes["islands removed"] += len(parts) - 1
         return self._attached(self._tidy(parts))
 
     def mend(self, voids: Shapes) -> tuple[shapely.Polygon, Counter[str]]:
         """The part without stubs and with its slivers thickened, and a count of what was done."""
-        patches: shapely.Geometry = shapely.Polygon()
+        patches: Geometry = shapely.Polygon()
         edge, slack = self.layout.outline.polygon.boundary, self.layout.loading.slack
         shapely.prepare(edge)
         for _ in range(_ROUNDS):
@@ -59,11 +59,12 @@ class Cleaner:
             dead = stubs(part, shapely.union_all([self._solid, patches, *self._held]), self.stub)
             changes["stubs removed"] = len(dead)
             if len(dead):
-                part = self._tidy(shapely.difference(part, shapely.multipolygons(dead)))
+                part = self._tidy(shapely.difference(part, gathered(dead)))
             ends = necks(part, self.member)
-            on_edge = shapely.dwithin(edge, shapely.points(as_pairs(ends)), slack)
+            on_edge = np.asarray(shapely.dwithin(edge, dots(ends), slack))
             # A neck of the domain itself cannot be helped.
-            ends, on_edge = ends[~on_edge.all(axis=1)], on_edge[~on_edge.all(axis=1)]
+            mendable = ~(on_edge[:, 0] & on_edge[:, 1])
+            ends, on_edge = ends[mendable], on_edge[mendable]
             if not len(ends):
                 return part, changes
             patches = shapely.union_all([patches, *self._patches(part, ends, on_edge)])
@@ -78,7 +79,7 @@ class Cleaner:
         # A bore of the domain itself stays, however small.
         return np.asarray(small & ~shapely.intersects(voids, self._bores))
 
-    def _tidy(self, geometry: shapely.Geometry | Shapes) -> shapely.Polygon:
+    def _tidy(self, geometry: Geometry | Shapes) -> shapely.Polygon:
         """The largest piece, without the vertices and spikes that rounding leaves in an overlay."""
         return _largest(
             shapely.simplify(
@@ -88,8 +89,8 @@ class Cleaner:
 
     def _patches(self, part: shapely.Polygon, ends: Complex, on_edge: Mask) -> Shapes:
         """Material that brings necks up to size: a band along the boundary, and else a sleeve."""
-        width, outer = _OVERSHOOT * self.member, on_edge.any(axis=1)
-        middles = shapely.points(as_pairs(ends.mean(axis=1)))
+        width, outer = _OVERSHOOT * self.member, on_edge[:, 0] | on_edge[:, 1]
+        middles = dots(ends.mean(axis=1))
         # A neck is the narrowest place of a sliver: of what no disc of the right width reaches.
         local = part.intersection(
             shapely.union_all(shapely.buffer(middles, _REACH * width, quad_segs=1))
@@ -119,30 +120,30 @@ class Cleaner:
         return main
 
     @cached_property
-    def _solid(self) -> shapely.Geometry:
+    def _solid(self) -> Geometry:
         return overhanging(self.layout.outline, self.layout.solid)
 
     @cached_property
-    def _held(self) -> list[shapely.Geometry]:
+    def _held(self) -> list[Geometry]:
         loading = self.layout.loading
         return [support.shape.buffer(loading.slack, quad_segs=1) for support in loading.supports]
 
     @cached_property
-    def _bores(self) -> shapely.Geometry:
+    def _bores(self) -> Geometry:
         """A point in each hole of the domain."""
         rings = self.layout.outline.polygon.interiors
         return shapely.MultiPoint([shapely.Polygon(ring).representative_point() for ring in rings])
 
 
-def _trimmed(voids: Shapes, solid: shapely.Geometry) -> Shapes:
+def _trimmed(voids: Shapes, solid: Geometry) -> Shapes:
     """The voids less the solid."""
     shapely.prepare(solid)
     touched = shapely.intersects(solid, voids)
-    rest = shapely.difference(shapely.multipolygons(voids[touched]), solid)
+    rest = shapely.difference(gathered(voids[touched]), solid)
     return np.concatenate([voids[~touched], pieces(rest)])
 
 
-def _largest(geometry: shapely.Geometry | Shapes) -> shapely.Polygon:
+def _largest(geometry: Geometry | Shapes) -> shapely.Polygon:
     parts = pieces(geometry)
     largest: shapely.Polygon = parts[np.argmax(shapely.area(parts))]
     return largest

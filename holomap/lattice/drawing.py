@@ -9,7 +9,7 @@ import shapely
 from holomap.design import Design
 from holomap.design.widths import bar_axes
 from holomap.geometry.meshing import Mesh
-from holomap.geometry.polygons import Shapes, pieces
+from holomap.geometry.polygons import Geometry, Shapes, gathered, pieces
 from holomap.lattice.chart import Accuracy, Chart
 from holomap.lattice.cleaning import Cleaner
 from holomap.lattice.patterns import Pattern
@@ -51,33 +51,35 @@ class Drawing:
         """The lattice's voids. `gain` scales a graded design's widths."""
         if self.design.widths is None:
             return self.pattern.voids(phase)
-        gaps = shapely.difference(shapely.multipolygons(self.pattern.gaps(phase, gain)), self._rim)
+        gaps = pieces(gathered(self.pattern.gaps(phase, gain)).difference(self._rim))
         slack = self.pattern.accuracy.at(self.pattern.chart.pitch).min()
-        gaps = shapely.simplify(pieces(gaps), slack, preserve_topology=False)
+        gaps = shapely.simplify(gaps, slack, preserve_topology=False)
         # Where bars all but merge, their gaps are hairlines that no tool could cut.
         radius = self.cleaner.member / 4
-        gaps = shapely.buffer(gaps, -radius, join_style="mitre")
-        gaps = shapely.buffer(pieces(gaps), radius, join_style="mitre", mitre_limit=1.5)
-        # Where a void region's edge shaves a bar, what is left of the bar goes too.
-        radius = 0.45 * self.cleaner.member
-        emptied = shapely.multipolygons(self.pattern.emptied)
+        cores = pieces(shapely.buffer(gaps, -radius, join_style="mitre"))
+        return self._with_emptied(
+            shapely.buffer(cores, radius, join_style="mitre", mitre_limit=1.5)
+        )
+
+    def _with_emptied(self, gaps: Shapes) -> Shapes:
+        """The gaps and the void regions. Where a region's edge shaves a bar, the rest goes too."""
+        radius, emptied = 0.45 * self.cleaner.member, gathered(self.pattern.emptied)
         shapely.prepare(emptied)
         beside = shapely.dwithin(emptied, gaps, 2 * radius)
-        merged = shapely.union_all(
-            shapely.buffer([emptied, *gaps[beside]], radius, join_style="mitre")
-        )
-        merged = shapely.buffer(merged, -radius, join_style="mitre")
+        near = np.concatenate([self.pattern.emptied, gaps[beside]])
+        merged = shapely.union_all(shapely.buffer(near, radius, join_style="mitre"))
+        merged = merged.buffer(-radius, join_style="mitre")
         return pieces(shapely.disjoint_subset_union_all([merged, *gaps[~beside]]))
 
     @cached_property
-    def _rim(self) -> shapely.Geometry:
+    def _rim(self) -> Geometry:
         """A border that ties together the bars that end at a void region.
 
         Where they are as thin as they can be they carry little, and end at their last joint.
         """
-        emptied = shapely.multipolygons(self.pattern.emptied)
+        emptied = gathered(self.pattern.emptied)
         border = shapely.buffer(emptied, _RIM * self.cleaner.member, quad_segs=4)
-        return shapely.difference(border, shapely.multipolygons(self.pattern.idle))
+        return shapely.difference(border, gathered(self.pattern.idle))
 
 
 def features(design: Design) -> tuple[float, float]:

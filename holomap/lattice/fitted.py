@@ -6,6 +6,7 @@ import shapely
 from holomap.arrays import as_pairs
 from holomap.elasticity.loading import Loading
 from holomap.geometry.meshing import Mesh
+from holomap.geometry.polygons import Geometry
 from holomap.geometry.triangulation import triangulate
 
 
@@ -23,8 +24,8 @@ def draft_mesh(part: shapely.Polygon, loading: Loading) -> Mesh:
     return Mesh(*triangulate([_marked(part, loading, loading.region.area**0.5 / 12)]))
 
 
-def _marked(part: shapely.Polygon, loading: Loading, edge: float) -> shapely.Geometry:
+def _marked(part: shapely.Polygon, loading: Loading, edge: float) -> Geometry:
     """The part with a vertex at each end of a load or support, and no side longer than `edge`."""
     ends = np.concatenate([c.path[[0, -1]] for c in (*loading.supports, *loading.loads)])
-    marked = shapely.snap(part, shapely.multipoints(as_pairs(ends)), loading.slack)
+    marked = shapely.snap(part, shapely.MultiPoint(as_pairs(ends)), loading.slack)
     return shapely.segmentize(marked if marked.is_valid else part, edge)

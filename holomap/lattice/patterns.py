@@ -10,7 +10,7 @@ from holomap.arrays import Complex, Real, as_pairs
 from holomap.design import Design
 from holomap.design.widths import bar_axes
 from holomap.geometry.necks import sides
-from holomap.geometry.polygons import Shapes, pieces
+from holomap.geometry.polygons import Shapes, gathered, pieces
 from holomap.lattice.chart import Accuracy, Chart
 from holomap.lattice.tracing import enclosed_voids, trace_levels, trace_pattern
 
@@ -48,8 +48,8 @@ class Pattern:
         stripes = []
         for across, width in ((y.imag, widths[0]), (y.real, widths[1])):
             steps = trace_levels(self.chart, across + width / 2, width / 2 - across)
-            stripes.append(shapely.multipolygons(enclosed_voids(steps, self.region)))
-        return pieces(shapely.intersection(*stripes))
+            stripes.append(gathered(enclosed_voids(steps, self.region)))
+        return pieces(stripes[0].intersection(stripes[1]))
 
     @cached_property
     def emptied(self) -> Shapes:
@@ -86,7 +86,7 @@ class Pattern:
         tiling = shapely.union_all([shapely.transform(solid, np.array(s).__add__) for s in shifts])
         start, end, _ = sides(tiling.simplify(1e-10))
         # Cut the sides to a unit square that none of them lies along.
-        low, rate = 1e-7 * np.array([np.e, np.pi]), as_pairs(end - start)
+        low, rate = 1e-7 * np.sqrt([7, 10]), as_pairs(end - start)
         with np.errstate(divide="ignore"):
             bounds = np.sort([(low + k - as_pairs(start)) / rate for k in (0, 1)], axis=0)
         enter, leave = bounds[0].max(axis=1).clip(min=0), bounds[1].min(axis=1).clip(max=1)

@@ -11,7 +11,7 @@ from holomap.limits import require_within
 
 
 def pixel_mesh(part: shapely.Polygon, frame: shapely.Polygon, shape: tuple[int, int]) -> Mesh:
-    """The pixels of `frame`'s bounding box whose centres lie in the part, and that hang together."""
+    """The connected pixels of `frame`'s bounding box whose centres lie in the part."""
     if np.shape(shape) != (2,) or not all(isinstance(n, int | np.integer) and n > 1 for n in shape):
         raise InputError(f"pixels is {shape!r}. Give two whole numbers, such as (2000, 1000).")
     require_within("pixels", float(shape[0]) * shape[1], "pixels", "Ask for fewer")

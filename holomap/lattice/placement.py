@@ -9,6 +9,7 @@ import shapely
 
 from holomap.design.widths import bar_axes
 from holomap.errors import ComputationError
+from holomap.geometry.polygons import coordinates
 from holomap.lattice.drawing import Drawing
 from holomap.lattice.fitted import draft_mesh
 
@@ -32,8 +33,8 @@ def _phases(draft: Drawing) -> list[complex]:
     design, loading = draft.design, draft.cleaner.layout.loading
     loads = sorted(loading.loads, key=lambda x: -abs(x.force) - abs(x.following) * x.shape.length)
     path = (loads or loading.supports)[0].shape
-    middle = path.interpolate(0.5, normalized=True) if path.length else path
-    anchor = complex(design.field.map(complex(middle.x, middle.y))) / design.cell_size
+    middle = coordinates(path.interpolate(0.5, normalized=True) if path.length else path)[0]
+    anchor = complex(design.field.map(middle)) / design.cell_size
     thirds = [0, 1 + 1j, 2 + 2j, 1 + 2j, 2 + 1j, 1, 2, 1j, 2j]
     quarters = [complex(i, j) for i, j in product(range(4), repeat=2) if i or j]
     steps = np.concatenate([np.divide(thirds, 3), np.divide(quarters, 4)]) / bar_axes(design.cell)

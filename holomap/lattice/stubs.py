@@ -4,14 +4,14 @@ import numpy as np
 import shapely
 
 from holomap.arrays import Index, as_pairs, cross
-from holomap.geometry.polygons import Shapes, pieces
+from holomap.geometry.polygons import Geometry, Shapes, pieces
 from holomap.geometry.triangulation import triangulate
 
 # A branch stays if it is only a convex corner: no higher than this over its base, and narrowing.
 _FLAT, _NARROWING = 0.6, 0.8
 
 
-def stubs(part: shapely.Polygon, anchors: shapely.Geometry, widest: float) -> Shapes:
+def stubs(part: shapely.Polygon, anchors: Geometry, widest: float) -> Shapes:
     """The dead ends of `part`, up to `widest` across, that do not reach into `anchors`.
 
     With no inner vertices, the triangles of a polygon form a graph of its shape. Peeling off

@@ -11,7 +11,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order, connected_components
 
 from holomap.arrays import Complex, Index, Mask, Real, as_pairs, cross
-from holomap.geometry.polygons import Shapes, coordinates, pieces
+from holomap.geometry.polygons import Shapes, coordinates, dots, pieces, strokes
 from holomap.lattice.chart import Chart
 
 # Over the domain's size: steps that end this close join; curves run this far past the boundary.
@@ -85,7 +85,7 @@ def enclosed_voids(steps: Steps, region: shapely.Polygon, slack: Real | None = N
     heads, tails = steps.start[order[firsts]], steps.end[order[lasts]]
     points = np.insert(steps.start[order], lasts + 1, np.where(closed, heads, tails))
     owner = np.repeat(np.arange(len(firsts)), lasts - firsts + 2)
-    curves = shapely.linestrings(as_pairs(points), indices=owner)
+    curves = np.asarray(shapely.linestrings(as_pairs(points), indices=owner))
     if slack is not None:
         # As a ring, a loop can lose the vertex that it happens to start at.
         rings = closed & (lasts - firsts > 2)
@@ -95,11 +95,11 @@ def enclosed_voids(steps: Steps, region: shapely.Polygon, slack: Real | None = N
     frame = region.buffer(_OVERRUN * size, join_style="mitre").boundary
     tips = np.concatenate([heads[~closed], tails[~closed]])
     shapely.prepare(frame)
-    outside = coordinates(shapely.shortest_line(frame, shapely.points(as_pairs(tips))))[::2]
-    overruns = shapely.linestrings(as_pairs(np.column_stack([tips, 1.5 * outside - 0.5 * tips])))
+    outside = coordinates(shapely.shortest_line(frame, dots(tips)))[::2]
+    overruns = strokes(tips, 1.5 * outside - 0.5 * tips)
     network = shapely.node(shapely.GeometryCollection([*curves, *overruns, frame]))
     faces = pieces(shapely.polygonize([network]))
-    probes = shapely.points(as_pairs(_right_of(curves, 10 * _JOIN * size)))
+    probes = dots(_right_of(curves, 10 * _JOIN * size))
     return np.asarray(
         faces[np.unique(shapely.STRtree(probes).query(faces, predicate="contains")[0])]
     )

@@ -86,9 +86,10 @@ def verify(
         model, displacements, error = _converge(lattice, positive("tolerance", tolerance))
         if error > tolerance:
             warnings.append(
-                f"The verified compliance may be {error:.1%} too low, more than the {tolerance:.1%} "
-                "asked for. A load or support at a single point never converges: spread it over a "
-                "segment. Otherwise raise the environment variable HOLOMAP_MAX_ELEMENTS."
+                f"The verified compliance may be {error:.1%} too low, more than the "
+                f"{tolerance:.1%} asked for. A load or support at a single point never converges: "
+                "spread it over a segment. Otherwise raise the environment variable "
+                "HOLOMAP_MAX_ELEMENTS."
             )
     else:
         mesh = pixel_mesh(lattice.polygon, loading.region, pixels)
@@ -97,11 +98,11 @@ def verify(
     compliance = model.compliance(displacements)
     if not 0 < compliance < np.inf:
         raise ComputationError("The part is a mechanism, or carries no load. Lower cell.size.")
-    if abs(compliance / design.compliance - 1) > _AGREEMENT:
+    if abs(gap := compliance / design.compliance - 1) > _AGREEMENT:
         warnings.append(
-            f"The real part's compliance, {compliance:.5g}, is {compliance / design.compliance - 1:+.0%} "
-            f"from the homogenised {design.compliance:.5g}. Trust the real one. For better "
-            "agreement lower cell.size or the top of map.scale, or add a [skin]."
+            f"The real part's compliance, {compliance:.5g}, is {gap:+.0%} from the homogenised "
+            f"{design.compliance:.5g}. Trust the real one. For better agreement lower cell.size "
+            "or the top of map.scale, or add a [skin]."
         )
     for warning in warnings:
         logger.warning(warning)

@@ -8,6 +8,7 @@ import shapely
 
 from holomap.arrays import Complex, as_pairs
 from holomap.geometry import Domain, Span
+from holomap.geometry.polygons import Geometry
 from holomap.problem import Problem
 from holomap.problem.places import Load, Support
 
@@ -24,7 +25,7 @@ _LOAD_COLOURS = ("#d43f1e", "#e69f00", "#cc3399", "#7a4b1d", "#222222")
 class Patch:
     """Polygons filled with one colour. A legend lists each `label` once."""
 
-    geometry: shapely.Geometry
+    geometry: Geometry
     colour: str
     label: str = ""
     outlined: bool = False
@@ -44,7 +45,7 @@ def marks(problem: Problem) -> Iterator[Patch]:
         yield Patch(_united(arrows or [_body_arrows(domain, load)]), colour, label)
 
 
-def _united(symbols: list[Complex]) -> shapely.Geometry:
+def _united(symbols: list[Complex]) -> Geometry:
     return shapely.union_all(shapely.polygons(as_pairs(np.concatenate(symbols))))
 
 

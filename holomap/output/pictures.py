@@ -10,6 +10,7 @@ from holomap.design import Design
 from holomap.design.response import response
 from holomap.elasticity.solution import von_mises
 from holomap.geometry import Domain
+from holomap.geometry.polygons import Geometry
 from holomap.lattice import Lattice, Verification
 from holomap.output.marks import Patch, marks
 from holomap.output.raster import INK, Frame, painted
@@ -37,7 +38,7 @@ class Shading:
     values: Real
     limits: tuple[float, float]
     palette: tuple[str, ...]
-    clip: shapely.Geometry | None = None
+    clip: Geometry | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,7 +11,7 @@ import shapely
 
 from holomap.design import Design
 from holomap.errors import InputError
-from holomap.geometry.polygons import pieces
+from holomap.geometry.polygons import Geometry, pieces
 from holomap.lattice import Lattice, Verification
 from holomap.output import pictures
 from holomap.output.raster import INK, shades
@@ -120,7 +120,7 @@ def _shade(shading: pictures.Shading, ax: "Axes") -> None:
     ax.figure.colorbar(image, cax=ax.inset_axes((1.03, 0, 0.035, 1)), label=shading.caption)
 
 
-def _path(geometry: shapely.Geometry) -> "Path":
+def _path(geometry: Geometry) -> "Path":
     from matplotlib.path import Path
 
     rings = shapely.get_rings(shapely.orient_polygons(pieces(geometry)))

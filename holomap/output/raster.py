@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from holomap.arrays import Complex, Real, as_pairs
 from holomap.geometry.meshing import Mesh
+from holomap.geometry.polygons import Geometry
 
 INK = "#1f3a5f"
 _LINES_PER_PIXEL = 8
@@ -23,7 +24,7 @@ class Frame:
     shape: tuple[int, int]
 
     @classmethod
-    def around(cls, geometry: shapely.Geometry, pixels: int, margin: float = 0.0) -> "Frame":
+    def around(cls, geometry: Geometry, pixels: int, margin: float = 0.0) -> "Frame":
         """The frame of `pixels` along its longer side; `margin` is a share of that side."""
         x0, y0, x1, y1 = shapely.bounds(geometry).tolist()
         step = max(x1 - x0, y1 - y0) / (pixels * (1 - 2 * margin))

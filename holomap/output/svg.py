@@ -8,7 +8,7 @@ from html import escape
 import numpy as np
 import shapely
 
-from holomap.geometry.polygons import svg_path
+from holomap.geometry.polygons import Geometry, svg_path
 from holomap.output.pictures import Picture, Shading
 from holomap.output.raster import INK, Frame, shades
 
@@ -83,7 +83,7 @@ def _element(name: str, width: int, height: int, body: list[str]) -> str:
     )
 
 
-def _path(geometry: shapely.Geometry, page: Frame) -> str:
+def _path(geometry: Geometry, page: Frame) -> str:
     corner = page.corner.real, page.corner.imag
     return svg_path(shapely.transform(geometry, lambda xy: ((xy - corner) / page.step).round(2)))
 

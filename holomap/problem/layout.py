@@ -12,7 +12,7 @@ from holomap.elasticity.loading import Load, Loading, Support
 from holomap.geometry import Curve, Domain, Span
 from holomap.geometry.meshing import SNAP
 from holomap.geometry.outline import Outline, as_shape
-from holomap.geometry.polygons import pieces
+from holomap.geometry.polygons import Geometry, pieces
 from holomap.problem.defaults import cell_size
 from holomap.problem.problem import Problem
 
@@ -63,7 +63,7 @@ class Layout:
         return Outline.of(self.problem.domain, self.tolerance, spans)
 
     @cached_property
-    def solid(self) -> shapely.Geometry:
+    def solid(self) -> Geometry:
         """Skin, pads and solid regions together. It may reach outside the domain."""
         parts = [self._strip(layer) for layer in self.layers]
         parts += [self._region(shape.curve()) for shape in self.problem.solid]
@@ -94,24 +94,24 @@ class Layout:
         return Loading(
             supports,
             tuple(loads),
-            body * domain.area / region.area,
+            np.asarray(body * domain.area / region.area),
             np.array(list(problem.case_weights.values())),
             thickness,
             region,
             slack=SNAP * domain.size / 10,
         )
 
-    def _region(self, curve: Curve) -> shapely.Geometry:
+    def _region(self, curve: Curve) -> Geometry:
         region = Outline.of(Domain(curve), self.tolerance).polygon
         # Chords lie inside a curved side; growing them lets it cover a boundary that it shares.
         curved = len(region.exterior.coords) > len(curve.segments) + 1
         return region.buffer(self.tolerance, join_style="mitre") if curved else region
 
-    def _strip(self, layer: Layer) -> shapely.Geometry:
+    def _strip(self, layer: Layer) -> Geometry:
         span, z = layer.span, self.outline.path(layer.span).copy()
         curve = self.problem.domain.curves[span.curve]
         if span.length >= curve.length * (1 - 1e-9):
-            line: shapely.Geometry = shapely.LinearRing(as_pairs(z[:-1]))
+            line: Geometry = shapely.LinearRing(as_pairs(z[:-1]))
         else:
             # Past a convex corner the strip runs on, so that it meets the next side in full.
             convex = np.intersect1d(curve.corners, curve.breaks[:-1][curve.turns > 0])

@@ -40,7 +40,9 @@ def solid_compliance(problem, spacing):
 
 @pytest.mark.parametrize("solid", [ALL, SLANT], ids=["grid", "triangles"])
 @pytest.mark.parametrize(
-    "load", [{"traction": [3, 0]}, {"force": [1.5, 0]}, {"pressure": -3}], ids=lambda x: [*x][0]
+    "load",
+    [{"traction": [3, 0]}, {"force": [1.5, 0]}, {"pressure": -3}],
+    ids=lambda x: next(iter(x)),
 )
 @pytest.mark.parametrize(("plane", "softening"), [("stress", 1), ("strain", 1 - 0.25**2)])
 def test_a_bar_in_tension_is_exact(solid, load, plane, softening):

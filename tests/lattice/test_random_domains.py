@@ -8,7 +8,7 @@ import holomap as hm
 
 
 def random_problem(seed):
-    """A blob or a polygon with up to two holes, at any place and scale, with any kind of lattice."""
+    """A blob or a polygon with up to two holes, at any place and scale, with any lattice."""
     rng = np.random.default_rng(seed)
     count = rng.integers(5, 9)
     turn = 2j * np.pi * (np.arange(count) + rng.uniform(-0.25, 0.25, count)) / count

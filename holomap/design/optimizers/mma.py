@@ -24,7 +24,7 @@ class Asymptotes:
         self._program, self._move = program, move
         self._reach = move.copy()
         self._last_step = np.zeros_like(move)
-        self._multipliers = np.zeros(0)
+        self._multipliers: Real = np.zeros(0)
 
     def step(self, x: Real, gradient: Real) -> Real:
         """The next point, from the objective's gradient at `x`."""

@@ -78,7 +78,7 @@ def _run(job: Job, start: Design | None) -> Candidate:
         return Candidate(plain, job.cell, converged=True)
     first = search(job, job.tensor(job.cell)) if start is None else _carried_over(job, start)
     if job.problem.grading is not None:
-        return optimize_graded(job, first, start and start.widths)
+        return optimize_graded(job, first, start.widths if start else None)
     found = optimize_map(job, job.cell, first, warm=start is not None)
     return optimize_components(job, found) if job.problem.cell.optimize else found
 

@@ -23,7 +23,7 @@ def optimize_map(job: Job, cell: Cell, start: Map, *, warm: bool = False) -> Can
     if not warm:
         start = on_coarse_mesh(start)
     if start.periods is None:
-        start = close_periods(job, start, maps.scale[0])
+        start = close_periods(job, start, job.floor)
         if start.winding and not warm:
             start = maps.closed(on_coarse_mesh(start)) or start
 
@@ -47,7 +47,7 @@ def optimize_map(job: Job, cell: Cell, start: Map, *, warm: bool = False) -> Can
     closed = maps.closed(job.best.map)
     if closed is None:
         return Candidate(start, cell)
-    return Candidate(maps.finest(closed, maps.scale[0]), cell, converged=outcome.converged)
+    return Candidate(maps.rescaled(closed, job.floor), cell, converged=outcome.converged)
 
 
 def close_periods(job: Job, free: Map, floor: float) -> Map:

@@ -39,15 +39,15 @@ def optimize_graded(job: Job, start: Map, widths: Widths | None = None) -> Candi
         start = start.shifted(np.log(maps.scale[1]) - start.x[:-1].max())
     x = _first_point(model, start, widths)
     job.stage, each = "widths", min(_ITERATIONS, most // (len(_PHASES) + 2))
-    early, late = _PHASES[:_CLOSING] if widths is None else (), _PHASES[_CLOSING:]
-    for phase in early:
-        x = _descend(model, phase, start, x, each)[0]
+    descent = _Descent(model, x)
+    for phase in _PHASES[:_CLOSING] if widths is None else ():
+        descent.run(phase, start, each)
     if start.periods is None:
-        start = close_periods(job, start.moved(x[: maps.count]), floor)
-        x[: maps.count] = start.x
-    for phase in late:
-        x = _descend(model, phase, start, x, each)[0]
-    x, converged = _descend(model, FINAL, start, x, most - each * len(early + late))
+        start = close_periods(job, start.moved(descent.x[: maps.count]), floor)
+        descent.x[: maps.count] = start.x
+    for phase in _PHASES[_CLOSING:]:
+        descent.run(phase, start, each)
+    converged, x = descent.run(FINAL, start, most - len(job.times)), descent.x
 
     if (volume := model.volume(x, FINAL)[0]) > 1.02 * model.limit:
         job.warnings.append(
@@ -56,39 +56,53 @@ def optimize_graded(job: Job, start: Map, widths: Widths | None = None) -> Candi
         )
     found = start.moved(x[: maps.count])
     found = maps.closed(found) or close_periods(job, found, floor)
-    return Candidate(maps.finest(found, floor), job.cell, model.widths(x), converged)
+    # Finer cells follow the widths better, and coarser ones would change the least width.
+    found = maps.rescaled(found, min(floor, np.exp(found.x[:-1].min())))
+    return Candidate(found, job.cell, model.widths(x), converged)
 
 
-def _descend(
-    model: Grading, phase: Phase, like: Map, x: Real, iterations: int
-) -> tuple[Real, bool]:
-    """Where MMA gets to in one phase, and whether it settled there."""
-    job, count = model.job, model.job.maps.count
-    size = int(np.prod(model.raster.shape))
+class _Descent:
+    """MMA through a series of phases. `x` is where it has got to."""
 
-    def excess_volume(x: Real) -> tuple[Real, Real]:
-        volume, gradient = model.volume(x, phase)
-        return np.array([volume / model.limit - 1]), gradient[None] / model.limit
+    def __init__(self, model: Grading, x: Real) -> None:
+        self.model, self.x = model, x
+        self._map_reach = np.full(model.job.maps.count, _MAP_MOVE)
 
-    program = Program(
-        partial(model.objective, like=like, phase=phase),
-        np.append(job.maps.bounds[0], np.zeros(model.fields * size)),
-        np.append(job.maps.bounds[1], np.ones(model.fields * size)),
-        job.maps.closure(like),
-        excess_volume,
-    )
-    # A sharper projection magnifies the steps of the void indicator.
-    moves = [_MAP_MOVE, _FIELD_MOVE, _FIELD_MOVE, _FIELD_MOVE / max(1, phase.sharpness / 4)]
-    state = Asymptotes(program, np.repeat(moves, [count, size, size, size])[: len(x)])
-    values = []
-    for _ in range(iterations):
-        value, gradient = program.objective(x)
-        values.append(value)
-        job.best = Candidate(like.moved(x[:count]), job.cell, model.widths(x))
-        if settled(values, job.settings.tolerance) and program.violation(x) < 1e-3:
-            return x, True
-        x = state.step(x, gradient)
-    return x, False
+    def run(self, phase: Phase, like: Map, iterations: int) -> bool:
+        """Go on in one phase, and say whether it settled."""
+        model, job, count = self.model, self.model.job, len(self._map_reach)
+        program, size = self._program(phase, like), int(np.prod(model.raster.shape))
+        # A sharper projection magnifies the steps of the void indicator.
+        moves = [_MAP_MOVE, _FIELD_MOVE, _FIELD_MOVE, _FIELD_MOVE / max(1, phase.sharpness / 4)]
+        move = np.repeat(moves, [count, size, size, size])[: len(self.x)]
+        # Bars that are weak in shear punish a long step in angle, so the map's do not start anew.
+        state = Asymptotes(program, move, np.append(self._map_reach, move[count:]))
+        values = []
+        for _ in range(iterations):
+            value, gradient = program.objective(self.x)
+            values.append(value)
+            job.best = Candidate(like.moved(self.x[:count]), job.cell, model.widths(self.x))
+            if settled(values, job.settings.tolerance) and program.violation(self.x) < 1e-3:
+                return True
+            self.x = state.step(self.x, gradient)
+            self._map_reach = state.reach[:count].clip(_MAP_MOVE / 20, _MAP_MOVE)
+        return False
+
+    def _program(self, phase: Phase, like: Map) -> Program:
+        model, maps = self.model, self.model.job.maps
+
+        def excess_volume(x: Real) -> tuple[Real, Real]:
+            volume, gradient = model.volume(x, phase)
+            return np.array([volume / model.limit - 1]), gradient[None] / model.limit
+
+        size = len(self.x) - maps.count
+        return Program(
+            partial(model.objective, like=like, phase=phase),
+            np.append(maps.bounds[0], np.zeros(size)),
+            np.append(maps.bounds[1], np.ones(size)),
+            maps.closure(like),
+            excess_volume,
+        )
 
 
 def _first_point(model: Grading, start: Map, widths: Widths | None) -> Real:

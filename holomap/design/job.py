@@ -17,13 +17,14 @@ from holomap.design.optimizers.program import Objective
 from holomap.design.structure import Sampler, Structure
 from holomap.design.widths import Widths
 from holomap.problem import Problem
-from holomap.problem.defaults import settings
+from holomap.problem.defaults import least_scale, settings
 from holomap.problem.layout import plan_layers
 
 # Nodes in the mesh on which starts are compared, for a domain with no holes.
 _COARSE_NODES = 400
-# Weight of the roughness of ln λ. It settles the values that the compliance does not care about.
-_SMOOTHING = 1e-6
+# Weights of the roughness of ln λ. Within a given map.scale it only settles the values that the
+# compliance does not care about. Within the default, it also spares bars that gain little.
+_SMOOTHING, _DEFAULT_SMOOTHING = 1e-6, 3e-5
 
 
 @dataclass(frozen=True)
@@ -71,6 +72,9 @@ class Job:
         nodes = place_nodes(problem.domain, self.settings.nodes)
         basis = nodal_basis(problem.domain, nodes, problem.map.solver)
         self.maps = Maps(problem.domain, basis, self.settings.cell_size, self.settings.scale)
+        self.floor = least_scale(problem, self.settings.scale)
+        weight = _SMOOTHING if problem.map.scale else _DEFAULT_SMOOTHING
+        self._roughness = weight * self.maps.roughness
         self.fine = Level(structure, Sampler(basis, structure.points))
         self.stage = "start"
         self.history: list[float] = []
@@ -116,7 +120,7 @@ class Job:
 
     def smoothing(self, x: Real) -> tuple[float, Real]:
         """The small penalty on a rough ln λ, and its gradient."""
-        pull = _SMOOTHING * self.maps.roughness @ x
+        pull = self._roughness @ x
         return float(x @ pull), 2 * pull
 
     def program(self, objective: Objective, like: Map) -> Program:
@@ -128,6 +132,4 @@ class Job:
         """A guess at the Hessian: the compliance grows with the mean square error of the angle."""
         angle, areas = self.coarse.sampler.angle, self.coarse.structure.areas
         floor = np.eye(self.maps.count) * 1e-2 / self.maps.count
-        return np.asarray(
-            4 * angle.T * areas @ angle + 2 * _SMOOTHING * self.maps.roughness + floor
-        )
+        return np.asarray(4 * angle.T * areas @ angle + 2 * self._roughness + floor)

@@ -89,15 +89,16 @@ class Maps:
 
         return constraints
 
-    def finest(self, chosen: Map, floor: float) -> Map:
-        """The map with its smallest λ lowered to `floor`, unless a period fixes the scale."""
+    def rescaled(self, chosen: Map, floor: float) -> Map:
+        """The map with its least λ as near `floor` as the bounds and the periods allow."""
         if chosen.periods is not None and chosen.periods.any():
             return chosen
-        return chosen.shifted(min(np.log(floor) - chosen.x[:-1].min(), 0))
+        room = np.log([floor, self.scale[1]]) - [chosen.x[:-1].min(), chosen.x[:-1].max()]
+        return chosen.shifted(room.min())
 
     def with_periods(self, free: Map, floor: float) -> Map:
         """Round the periods to whole cells, at the scale near `floor` where that changes least."""
-        free = self.finest(replace(free, periods=None), floor)
+        free = self.rescaled(replace(free, periods=None), floor)
         if not self.domain.holes:
             return replace(free, periods=np.zeros(0, dtype=complex))
         room = np.log(self.scale) - [free.x[:-1].min(), free.x[:-1].max()]

@@ -61,7 +61,9 @@ def optimize(
             best = job.best.map
             closed = job.maps.closed(best) if best.periods is not None else None
             found = replace(
-                job.best, map=closed or close_periods(job, best, np.inf), converged=False
+                job.best,
+                map=closed or close_periods(job, best, np.exp(best.x[:-1].min())),
+                converged=False,
             )
             raise Interrupted(_design(job, found, initial, began)) from None
         if not found.converged:
@@ -74,7 +76,7 @@ def optimize(
 
 def _run(job: Job, start: Design | None) -> Candidate:
     if not len(job.fine.structure.points):
-        plain = close_periods(job, job.maps.uniform(), job.maps.scale[0])
+        plain = close_periods(job, job.maps.uniform(), job.floor)
         return Candidate(plain, job.cell, converged=True)
     first = search(job, job.tensor(job.cell)) if start is None else _carried_over(job, start)
     if job.problem.grading is not None:

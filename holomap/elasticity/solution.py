@@ -36,6 +36,18 @@ class Solution:
                 result[case, :, k] = np.bincount(nodes, weights * strain[:, k])
         return frozen(result / np.bincount(nodes, weights)[:, None] @ self.material.tensor)
 
+    def error_shares(self, weights: Real) -> Real:
+        """Each element's energy in the gap between its own stress and the averaged one.
+
+        That is Zienkiewicz and Zhu's error indicator, summed over the cases with `weights`.
+        """
+        space, tensor = self.space, self.material.tensor
+        flexibility, total = np.linalg.inv(tensor), np.zeros(len(space.areas))
+        for weight, u, stress in zip(weights, self.displacements, self.stresses, strict=True):
+            gap = space.values @ stress[space.element_nodes] - space.strain(u) @ tensor
+            total += weight * (gap @ flexibility * gap).sum(axis=-1) @ space.weights
+        return np.asarray(total * space.areas)
+
     def sample(self, nodal: Real, z: ArrayLike) -> Real:
         """Interpolate values of shape (nodes, c) at points, each in its nearest element."""
         points = as_points(z)

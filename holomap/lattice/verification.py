@@ -21,7 +21,8 @@ logger = logging.getLogger(__name__)
 
 # A verified compliance this far from the homogenised one gets a warning.
 _AGREEMENT = 0.1
-_MOST_REFINEMENTS = 5
+# A step refines the elements that hold this share of the error, which about halves it.
+_REFINED_SHARE, _MOST_REFINEMENTS = 0.8, 8
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -73,9 +74,9 @@ def verify(
 ) -> Verification:
     """Solve the elasticity problem on a lattice's own polygon.
 
-    Quadratic triangles follow the outline, and are refined until the estimated error of the
-    compliance is under `tolerance`. With `pixels` = (nx, ny), bilinear pixels over the domain's
-    bounding box are used instead; they make thin slanting bars too stiff.
+    Quadratic triangles follow the outline, and are refined where it matters until the estimated
+    error of the compliance is under `tolerance`. With `pixels` = (nx, ny), bilinear pixels over
+    the domain's bounding box are used instead, as in the paper.
     """
     if not isinstance(lattice, Lattice):
         raise InputError("verify takes a Lattice. Get one from build_lattice(design).")
@@ -83,7 +84,7 @@ def verify(
     material, loading = design.problem.material, lattice.layout.loading
     error = None
     if pixels is None:
-        model, displacements, error = _converge(lattice, positive("tolerance", tolerance))
+        model, solution, error = _converge(lattice, positive("tolerance", tolerance))
         if error > tolerance:
             warnings.append(
                 f"The verified compliance may be {error:.1%} too low, more than the "
@@ -94,10 +95,9 @@ def verify(
     else:
         mesh = pixel_mesh(lattice.polygon, loading.region, pixels)
         model = loading.pixel_model(mesh, lattice.polygon)
-        displacements = model.solve(material.tensor)
+        solution = _solved(model, lattice)
+    space, displacements = model.space, solution.displacements
     compliance = model.compliance(displacements)
-    if not 0 < compliance < np.inf:
-        raise ComputationError("The part is a mechanism, or carries no load. Lower cell.size.")
     if abs(gap := compliance / design.compliance - 1) > _AGREEMENT:
         warnings.append(
             f"The real part's compliance, {compliance:.5g}, is {gap:+.0%} from the homogenised "
@@ -106,7 +106,6 @@ def verify(
         )
     for warning in warnings:
         logger.warning(warning)
-    space, solution = model.space, Solution(model.space, material, frozen(displacements))
     stress = von_mises(solution.stresses, material).max(axis=0)
     typical = stress[space.element_nodes].mean(axis=1)
     return Verification(
@@ -124,24 +123,36 @@ def verify(
     )
 
 
-def _converge(lattice: Lattice, tolerance: float) -> tuple[Model, Real, float]:
-    """Refine until the error is small: the last model, its displacements, and that error.
+def _converge(lattice: Lattice, tolerance: float) -> tuple[Model, Solution, float]:
+    """Refine where the error is until it is small: the last model, its solution, and that error.
 
-    Halving the elements at a void's corner about halves the error there, so what is left after
-    a step is about what the step gained.
+    The error is taken to fall as its indicator does, which turns the compliance that a step
+    gained into what is left. That is never put below the gain itself.
     """
     loading, part = lattice.layout.loading, lattice.polygon
-    tensor = lattice.design.problem.material.tensor
     mesh = fitted_mesh(part, loading, lattice.thinnest, min_angle=15)
-    require_within("elements", 4 * len(mesh.cells), "elements to verify on", "Raise cell.size")
-    model = loading.model(mesh, part)
-    compliance = model.compliance(model.solve(tensor))
-    for _ in range(_MOST_REFINEMENTS):
-        mesh = mesh.split()
+    require_within("elements", 2 * len(mesh.cells), "elements to verify on", "Raise cell.size")
+    compliances, totals = list[float](), list[float]()
+    while True:
         model = loading.model(mesh, part)
-        displacements = model.solve(tensor)
-        previous, compliance = compliance, model.compliance(displacements)
-        error = abs(1 - previous / compliance)
-        if error <= tolerance or 4 * len(mesh.cells) > limit("elements") / 2:
-            break
-    return model, displacements, error
+        solution = _solved(model, lattice)
+        shares = solution.error_shares(loading.weights)
+        compliances.append(model.compliance(solution.displacements))
+        totals.append(shares.sum() + 1e-300)
+        if len(totals) > 1:
+            rate = np.clip(totals[-1] / totals[-2], 0.5, 0.9)
+            error = float(abs(1 - compliances[-2] / compliances[-1]) * rate / (1 - rate))
+            spent = len(totals) > _MOST_REFINEMENTS or 4 * len(mesh.cells) > limit("elements")
+            if error <= tolerance or spent:
+                return model, solution, error
+        order = np.argsort(-shares)
+        count = np.searchsorted(np.cumsum(shares[order]), _REFINED_SHARE * totals[-1]) + 1
+        mesh = mesh.split(order[:count])
+
+
+def _solved(model: Model, lattice: Lattice) -> Solution:
+    material = lattice.design.problem.material
+    displacements = frozen(model.solve(material.tensor))
+    if not 0 < model.compliance(displacements) < np.inf:
+        raise ComputationError("The part is a mechanism, or carries no load. Lower cell.size.")
+    return Solution(model.space, material, displacements)

@@ -10,7 +10,10 @@ from holomap.problem.problem import Problem
 # Bars are designed this much thicker than `min_member`, to cover the chords of their curved sides.
 MEMBER_MARGIN = 1.02
 
-_SCALE = (0.4, 2.0)
+# Bars can turn only as far as λ can vary: a bare cantilever needs a ratio of about 15.
+_SCALE = (0.2, 3.0)
+# A map that does not need all of that range has this least λ, which keeps its bars printable.
+_LEAST_SCALE = 0.4
 _GRADED_SCALE = (0.1, 1.5)
 _MIN_WIDTH = 0.05
 # A graded cell whose thinnest allowed bars would be wider than this is all but solid.
@@ -60,6 +63,11 @@ def settings(problem: Problem, thinnest: float) -> Settings:
         max_iterations=problem.optimizer.max_iterations or (400 if grading else 300),
         tolerance=problem.optimizer.tolerance or (2e-4 if grading else 2e-5),
     )
+
+
+def least_scale(problem: Problem, scale: tuple[float, float]) -> float:
+    """The least λ to aim for. The model is the same at any, and fine cells follow it best."""
+    return scale[0] if problem.map.scale else max(scale[0], _LEAST_SCALE)
 
 
 def _scale(problem: Problem, h: float, thinnest: float) -> tuple[float, float]:

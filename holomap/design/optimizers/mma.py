@@ -18,20 +18,23 @@ WINDOW = 10
 
 
 class Asymptotes:
-    """The state of an MMA run. `move` is the longest step that each variable may take."""
+    """The state of an MMA run. `move` is the longest step that each variable may take.
 
-    def __init__(self, program: Program, move: Real) -> None:
+    `reach` is the distance to the asymptotes. A run on a similar program can take it over.
+    """
+
+    def __init__(self, program: Program, move: Real, reach: Real | None = None) -> None:
         self._program, self._move = program, move
-        self._reach = move.copy()
+        self.reach = move.copy() if reach is None else reach
         self._last_step = np.zeros_like(move)
         self._multipliers: Real = np.zeros(0)
 
     def step(self, x: Real, gradient: Real) -> Real:
         """The next point, from the objective's gradient at `x`."""
         program = self._program
-        limit = np.minimum(0.7 * self._reach, self._move)
+        limit = np.minimum(0.7 * self.reach, self._move)
         model = _Model(
-            self._reach,
+            self.reach,
             np.maximum(program.lower - x, -limit),
             np.minimum(program.upper - x, limit),
             gradient,
@@ -43,8 +46,8 @@ class Asymptotes:
         self._multipliers, step = model.solve(self._multipliers)
         # Asymptotes close in on a variable that oscillates, and open out for one that presses on.
         trend = np.sign(step * self._last_step)
-        self._reach *= np.where(trend < 0, 0.7, np.where(trend > 0, 1.2, 1.0))
-        self._reach = np.clip(self._reach, 1e-4 * self._move, 10 * self._move)
+        self.reach *= np.where(trend < 0, 0.7, np.where(trend > 0, 1.2, 1.0))
+        self.reach = np.clip(self.reach, 1e-4 * self._move, 10 * self._move)
         self._last_step = step
         return np.asarray(np.clip(x + step, program.lower, program.upper))
 

@@ -55,17 +55,10 @@ def optimize(
         job = Job(problem, progress)
         initial = job.fine.evaluate(job.tensor(job.cell), job.maps.uniform())[0]
         try:
-            found = _run(job, start)
+            found = _run(job, start, initial)
         except KeyboardInterrupt:
             job.warnings.append("The optimisation was interrupted. Go on from this design.")
-            best = job.best.map
-            closed = job.maps.closed(best) if best.periods is not None else None
-            found = replace(
-                job.best,
-                map=closed or close_periods(job, best, np.exp(best.x[:-1].min())),
-                converged=False,
-            )
-            raise Interrupted(_design(job, found, initial, began)) from None
+            raise Interrupted(_design(job, _closed_best(job), initial, began)) from None
         if not found.converged:
             job.warnings.append(
                 f"The optimisation did not converge in {len(job.times)} evaluations. Raise "
@@ -74,15 +67,25 @@ def optimize(
         return _design(job, found, initial, began)
 
 
-def _run(job: Job, start: Design | None) -> Candidate:
+def _run(job: Job, start: Design | None, initial: float) -> Candidate:
+    plain = job.maps.uniform()
     if not len(job.fine.structure.points):
-        plain = close_periods(job, job.maps.uniform(), job.floor)
-        return Candidate(plain, job.cell, converged=True)
+        return Candidate(close_periods(job, plain, job.floor), job.cell, converged=True)
     first = search(job, job.tensor(job.cell)) if start is None else _carried_over(job, start)
     if job.problem.grading is not None:
         return optimize_graded(job, first, start.widths if start else None)
     found = optimize_map(job, job.cell, first, warm=start is not None)
+    if min(job.history) > initial and job.problem.map.winding in (None, plain.winding):
+        found = replace(found, map=close_periods(job, plain, job.floor))
     return optimize_components(job, found) if job.problem.cell.optimize else found
+
+
+def _closed_best(job: Job) -> Candidate:
+    """The best design of an unfinished run, with its seams closed."""
+    best = job.best.map
+    closed = job.maps.closed(best) if best.periods is not None else None
+    closed = closed or close_periods(job, best, np.exp(best.x[:-1].min()))
+    return replace(job.best, map=closed, converged=False)
 
 
 def _carried_over(job: Job, start: Design) -> Map:

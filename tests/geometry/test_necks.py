@@ -41,6 +41,7 @@ def test_the_neck_between_convex_voids_is_their_distance():
     rng = np.random.default_rng(3)
     for _ in range(20):
         a, b = (
-            shapely.multipoints((*rng.uniform(0, 1.4, (6, 2)), x, 4)).convex_hull for x in (3.5, 5)
+            shapely.multipoints(rng.uniform([x, 4], [x + 1.4, 5.4], (6, 2))).convex_hull
+            for x in (3.5, 5)
         )
         assert thinnest(PLATE.difference(a | b), 0.01)[0] == pytest.approx(a.distance(b))

@@ -3,6 +3,7 @@
 Each case returns its seconds, and whatever else shows that the work was really done.
 """
 
+import io
 import json
 import statistics
 import sys
@@ -77,7 +78,7 @@ def command(name):
     """`holomap run`. The caller times the whole process."""
     from holomap.cli import main
 
-    with tempfile.TemporaryDirectory() as folder, redirect_stdout(sys.stderr):
+    with tempfile.TemporaryDirectory() as folder, redirect_stdout(io.StringIO()):
         assert main(["run", name, "-o", folder]) == 0
     return {}
 

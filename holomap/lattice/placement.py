@@ -15,6 +15,8 @@ from holomap.lattice.fitted import draft_mesh
 
 # Cells that may be analysed in all. With many cells in a part, its phase matters little.
 _BUDGET = 4000
+# Nor does it if the first three drafts score within this ratio of each other.
+_ALIKE = 1.01
 
 
 def ranked_phases(draft: Drawing, cells: float) -> list[complex]:
@@ -25,6 +27,8 @@ def ranked_phases(draft: Drawing, cells: float) -> list[complex]:
         # A draft that fails may yet be mended, so its phase stays in the list.
         with suppress(ComputationError):
             scores[phase] = _score(draft, draft.cleaner.cut(draft.voids(phase), Counter()))
+        if len(scores) == 3 and max(scores.values()) < _ALIKE * min(scores.values()):
+            break
     return sorted(phases, key=lambda phase: scores.get(phase, np.inf))
 
 

@@ -27,6 +27,9 @@ def _plain(value: object, depth: int, deepest: int) -> Any:
     if isinstance(value, Mapping):
         return {str(key): _plain(item, depth + 1, deepest) for key, item in value.items()}
     if isinstance(value, list | tuple):
+        if any(isinstance(item, complex) for item in value):
+            # Beside complex points, as in [0, 1j], a real number is a point too.
+            value = [complex(item) if isinstance(item, int | float) else item for item in value]
         return [_plain(item, depth + 1, deepest) for item in value]
     simpler = _simpler(value)
     return value if simpler is None else _plain(simpler, depth + 1, deepest)

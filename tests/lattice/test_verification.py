@@ -49,7 +49,7 @@ def test_too_few_pixels_are_refused(coarse, solved):
 def test_a_problem_with_only_the_required_keys_gives_a_sensible_part():
     problem = hm.Problem(
         domain={"rectangle": [120, 60]},
-        support=[{"segment": [[0, 0], [0, 60]]}],
+        support=[{"segment": [0, 60j]}],
         load=[{"segment": [[120, 25], [120, 35]], "force": [0, -500]}],
     )
     design = hm.optimize(problem)
@@ -58,7 +58,8 @@ def test_a_problem_with_only_the_required_keys_gives_a_sensible_part():
     assert design.converged
     assert not design.warnings + lattice.warnings + real.warnings
     assert lattice.thinnest > 0.12
-    assert lattice.volume_fraction == pytest.approx(0.3, rel=0.05)
+    # With no skin, the bars that end at a free edge are cut off.
+    assert 0.27 < lattice.volume_fraction < 0.3
     # Beam theory with shear gives the solid plate 45.5 N·mm.
     assert 45.5 / 0.3 < real.compliance < 2.5 * 45.5 / 0.3
 

@@ -19,7 +19,14 @@ CASES = Path(__file__).with_name("cases.py")
 
 def measure(case, *arguments):
     """A case's own figures, with the `wall` seconds and the `megabytes` of its process."""
-    command = [sys.executable, "-W", "ignore:SolverSparse", CASES, case, *map(json.dumps, arguments)]
+    command = [
+        sys.executable,
+        "-W",
+        "ignore:SolverSparse",
+        CASES,
+        case,
+        *map(json.dumps, arguments),
+    ]
     began = time.perf_counter()
     with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
         output = process.stdout.read()

@@ -1,0 +1,42 @@
+"""Redraw docs/pictures, and print the table of gallery.md. Run ``python docs/redraw.py``."""
+
+from pathlib import Path
+
+from matplotlib.figure import Figure
+
+import holomap as hm
+from holomap.output.outlines import write_png
+from holomap.problem import examples
+
+PICTURES = Path(__file__).parent / "pictures"
+
+
+def gallery():
+    print("| Example | Uniform | Optimised | Verified | Volume fraction | Thinnest member |")
+    print("|---" * 6 + "|")
+    for name in examples.names():
+        lattice = hm.build_lattice(hm.optimize(hm.Problem.read(name)))
+        design, real = lattice.design, hm.verify(lattice)
+        write_png(lattice, PICTURES / f"{name}.png", pixels=1000)
+        if name == "bracket":
+            tutorial(lattice, real)
+        print(
+            f"| `{name}` | {design.initial_compliance:.4g} | {design.compliance:.4g} "
+            f"| {real.compliance:.4g} | {lattice.volume_fraction:.3f} | {lattice.thinnest:.3g} |",
+            flush=True,
+        )
+
+
+def tutorial(lattice, real):
+    figure = Figure(figsize=(11, 6), layout="compressed")
+    axes = figure.subplots(2, 2).ravel()
+    hm.plots.problem(lattice.design.problem, axes[0])
+    hm.plots.stress(real, axes[1])
+    hm.plots.scale(lattice.design, axes[2])
+    hm.plots.angle(lattice.design, axes[3])
+    figure.savefig(PICTURES / "plots.png", dpi=90, bbox_inches="tight")
+
+
+if __name__ == "__main__":
+    PICTURES.mkdir(exist_ok=True)
+    gallery()

@@ -45,7 +45,7 @@ def peer(name, nx):
 def evaluation(name, mesh_size):
     """One compliance and gradient, as the optimiser calls for it."""
     from holomap.design.job import Job
-    from holomap.elasticity.linear import one_blas_thread
+    from holomap.threads import one_blas_thread
 
     with one_blas_thread():
         job = Job(hm.Problem.read(name, {"mesh.size": mesh_size}), None)

@@ -10,7 +10,8 @@ import numpy as np
 import skfem
 
 from holomap.arrays import Complex, Index, Mask, Real
-from holomap.elasticity.linear import Pattern, one_blas_thread
+from holomap.elasticity.linear import Pattern
+from holomap.threads import one_blas_thread
 
 
 def periodic_numbers(points: Complex) -> Index:

@@ -23,6 +23,7 @@ from holomap.conformal.nodes import Nodes
 from holomap.conformal.panels import Panels
 from holomap.conformal.potential import Potential, hole_centres, logarithms
 from holomap.geometry import Domain
+from holomap.threads import one_blas_thread
 
 _log = logging.getLogger(__name__)
 
@@ -133,6 +134,7 @@ class Basis:
         return list(zip(*(np.split(part, cuts) for part in parts), strict=True))
 
 
+@one_blas_thread()
 def nodal_basis(
     domain: Domain, nodes: Nodes, solver: str = "auto", tol: float | None = None
 ) -> Basis:

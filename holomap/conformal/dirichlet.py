@@ -17,6 +17,7 @@ from holomap.conformal.potential import Potential, hole_centres
 from holomap.errors import ComputationError, InputError
 from holomap.geometry import Domain
 from holomap.geometry.curve import positive
+from holomap.threads import one_blas_thread
 
 _log = logging.getLogger(__name__)
 
@@ -28,6 +29,7 @@ _ROUNDING = 2e-12
 _MEAN_SHARE, _MEAN_LIMITS = 0.01, (1e-12, 1e-7)
 
 
+@one_blas_thread()
 def solve_dirichlet(
     domain: Domain,
     data: UserData,
@@ -77,7 +79,7 @@ def solve_dirichlet(
     if potential.error > tol * max(magnitude, 1):
         message = shortfall(name, potential.error, tol, magnitude)
         _log.warning(message)
-        warnings.warn(message, RuntimeWarning, stacklevel=2)
+        warnings.warn(message, RuntimeWarning, stacklevel=3)
     angle -= float(mean_angles(domain, potential)[0])
     return Field(domain, name, potential, hole_centres(domain), angle)
 

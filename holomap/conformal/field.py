@@ -16,6 +16,7 @@ from holomap.conformal.panels import Panels
 from holomap.conformal.potential import Arrays, Holomorphic, Potential, logarithms
 from holomap.errors import ComputationError, InputError
 from holomap.geometry import Domain
+from holomap.threads import one_blas_thread
 
 # Points may lie outside by this share of the domain's size, as on chords of curved edges.
 OUTSIDE = 2e-4
@@ -184,6 +185,7 @@ def exponential(f: Complex) -> Complex:
     return np.asarray(np.exp(-f))
 
 
+@one_blas_thread()
 def in_blocks(
     domain: Domain, points: ArrayLike, function: Callable[[Complex], Complex], *columns: int
 ) -> Complex:

@@ -8,7 +8,7 @@ from scipy.optimize import minimize
 from holomap.arrays import Real
 from holomap.design.response import analyse
 from holomap.design.result import Design
-from holomap.elasticity.linear import one_blas_thread
+from holomap.threads import one_blas_thread
 
 logger = logging.getLogger(__name__)
 

@@ -18,10 +18,10 @@ from holomap.design.local import local_material
 from holomap.design.maps import Map
 from holomap.design.result import Design, HoleCheck, Interrupted
 from holomap.design.starts import search
-from holomap.elasticity.linear import one_blas_thread
 from holomap.errors import InputError
 from holomap.problem import Problem
 from holomap.problem.layout import SKIN
+from holomap.threads import one_blas_thread
 
 logger = logging.getLogger(__name__)
 

@@ -1,14 +1,11 @@
 """Repeated solves with symmetric positive definite matrices that share one sparsity pattern."""
 
 from collections.abc import Callable
-from contextlib import AbstractContextManager
-from functools import cache
 
 import numpy as np
 import rslab
 from scipy.linalg import lapack
 from scipy.sparse import csc_matrix
-from threadpoolctl import ThreadpoolController
 
 from holomap.arrays import Index, Real
 from holomap.errors import ComputationError
@@ -21,17 +18,6 @@ _SINGULAR = (
     "The stiffness matrix is singular: some part can move freely. "
     "Check that the supports hold every piece."
 )
-
-
-@cache
-def _threads() -> ThreadpoolController:
-    return ThreadpoolController()
-
-
-def one_blas_thread() -> AbstractContextManager[object]:
-    """A context in which BLAS uses one thread, which is faster on bands and small matrices."""
-    context: AbstractContextManager[object] = _threads().limit(limits=1, user_api="blas")
-    return context
 
 
 class Pattern:

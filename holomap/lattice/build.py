@@ -13,7 +13,6 @@ import shapely
 from holomap.arrays import show_point
 from holomap.design import Design
 from holomap.design.optimization import check_holes
-from holomap.elasticity.linear import one_blas_thread
 from holomap.errors import ComputationError, InputError
 from holomap.geometry.curve import positive
 from holomap.geometry.necks import thinnest
@@ -21,6 +20,7 @@ from holomap.geometry.polygons import pieces, svg_path, svg_sketch
 from holomap.lattice.drawing import Drawing, first_chart
 from holomap.lattice.placement import ranked_phases
 from holomap.problem.layout import Layout
+from holomap.threads import one_blas_thread
 
 logger = logging.getLogger(__name__)
 
@@ -97,13 +97,14 @@ def build_lattice(design: Design, *, tolerance: float | None = None) -> Lattice:
             f"The outline is not valid ({shapely.is_valid_reason(polygon)}). "
             "Change cell.size a little."
         )
+    polygon = shapely.orient_polygons(polygon)
     width, where = thinnest(polygon, 1.2 * drawing.cleaner.member)
     warnings = _warnings(drawing, polygon, width, where)
     for warning in warnings:
         logger.warning(warning)
     return Lattice(
         design=design,
-        polygon=shapely.orient_polygons(polygon),
+        polygon=polygon,
         phase=complex(phase.real % 1, phase.imag % 1),
         tolerance=tolerance,
         volume_fraction=polygon.area / problem.domain.area,

@@ -96,7 +96,7 @@ def _displaced(parent: str, key: str, value: object, table: dict[str, Any]) -> t
     if parent == "domain" and key in DOMAINS:
         return DOMAINS if key == "file" else (*DOMAINS, "layer")
     if parent == "cell" and key in CELL_GEOMETRY:
-        return (*CELL_GEOMETRY, "volume_fraction")
+        return (*CELL_GEOMETRY, "volume_fraction", "optimize")
     if parent == "cell" and key == "type" and str(value).lower() != str(table.get(key)).lower():
         return (*CELL_GEOMETRY, "optimize")
     if key in LOADS:

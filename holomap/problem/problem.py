@@ -215,8 +215,6 @@ def _settled(cell: CellTable) -> CellTable:
     if drawn is None:
         free = cell.type == "components" and "optimize" not in given
         return cell.model_copy(update={"optimize": True}) if free else cell
-    if "volume_fraction" in given and cell.optimize:
-        return cell
     if "volume_fraction" in given and abs(volume - cell.volume_fraction) > _VOLUME_SLACK:
         raise InputError(
             f"cell.volume_fraction is {cell.volume_fraction:g}, but cell.{drawn} fill "

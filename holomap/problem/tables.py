@@ -86,6 +86,10 @@ class CellTable(Table):
             raise KeyFault("polygons", ' is missing. Give the polygons of a "polygons" cell.')
         if self.optimize and self.type != "components":
             raise KeyFault("optimize", ' needs cell.type = "components". Set it, or remove it.')
+        if self.optimize and key:
+            raise KeyFault(
+                "optimize", f" starts from the X cell, so it cannot move cell.{key}. Remove either."
+            )
         return self
 
     def build(self) -> "Cell":

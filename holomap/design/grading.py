@@ -18,6 +18,9 @@ from holomap.problem.defaults import MEMBER_MARGIN
 
 # Stiffness of a void, over that of the solid: enough to keep the matrix regular.
 VOID = 1e-7
+# The optimiser pays for material where the indicator is above ½, but is credited with stiffness
+# only this far above. Else it leans on hairline ridges, which break up when they are drawn.
+_EROSION = 0.06
 
 
 @dataclass(frozen=True)
@@ -87,7 +90,7 @@ class Grading:
         job, count = self.job, self.job.maps.count
         structure, sampler = job.fine.structure, job.fine.sampler
         with job.recording(job.fine) as record:
-            local = self._local(x, phase)
+            local = self._local(x, phase, _EROSION)
             tensor, *rates = (_braced(t, phase.bracing) for t in self._table(*local.widths))
             strength = local.presence**phase.penalty
             angles = sampler.angles(x[:count], like.winding) + self._tilt
@@ -113,11 +116,11 @@ class Grading:
         raw = x[self.job.maps.count :].reshape(self.fields, *self.raster.shape)
         return self._blur(self._mass * raw) / self._total
 
-    def _local(self, x: Real, phase: Phase) -> "_Local":
+    def _local(self, x: Real, phase: Phase, erosion: float = 0.0) -> "_Local":
         fields = (self._sample @ self._filter(x).reshape(self.fields, -1).T).T.clip(0, 1)
         least, rate = self.least(self.job.fine.sampler.log_scale @ x[: self.job.maps.count])
         indicator = fields[2] if self.fields == 3 else np.ones_like(least)
-        presence, slope = project(indicator, phase.sharpness)
+        presence, slope = project(indicator, phase.sharpness, 0.5 + erosion)
         widths = least + (1 - least) * fields[:2]
         return _Local(widths, presence, 1 - least, (1 - fields[:2]) * rate, slope)
 
@@ -140,10 +143,11 @@ class _Local:
     by_indicator: Real
 
 
-def project(indicator: Real, sharpness: float) -> tuple[Real, Real]:
-    """A smooth step from 0 to 1 at ½, and its slope."""
-    step, top = np.tanh(sharpness * (indicator - 0.5)), np.tanh(sharpness / 2)
-    return np.clip(0.5 + step / (2 * top), 0, 1), sharpness * (1 - step**2) / (2 * top)
+def project(indicator: Real, sharpness: float, level: float = 0.5) -> tuple[Real, Real]:
+    """A smooth step from 0 to 1 at `level`, and its slope."""
+    step = np.tanh(sharpness * (indicator - level))
+    low, high = np.tanh(sharpness * (np.array([0, 1]) - level))
+    return np.clip((step - low) / (high - low), 0, 1), sharpness * (1 - step**2) / (high - low)
 
 
 def _braced(tensor: Real, bracing: float) -> Real:

@@ -34,6 +34,13 @@ def pieces(geometry: Geometry | Shapes) -> Shapes:
     return np.asarray(parts[shapely.area(parts) > 0])
 
 
+def offset(geometry: Geometry | Shapes, distance: float, mitre_limit: float = 5.0) -> Shapes:
+    """The pieces of polygons grown by `distance`, with their corners kept sharp."""
+    grown = pieces(shapely.buffer(geometry, distance, join_style="mitre", mitre_limit=mitre_limit))
+    # Now and then a mitre crosses the ring that it belongs to.
+    return pieces(shapely.make_valid(grown, method="structure"))
+
+
 def coordinates(geometry: Geometry | Shapes) -> Complex:
     """All vertices, as complex numbers."""
     xy = shapely.get_coordinates(geometry)

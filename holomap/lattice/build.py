@@ -9,6 +9,7 @@ from types import MappingProxyType
 
 import numpy as np
 import shapely
+from shapely.errors import GEOSException
 
 from holomap.arrays import show_point
 from holomap.design import Design
@@ -47,7 +48,7 @@ class Lattice:
     thinnest
         The thinnest member, measured on the polygon.
     changes
-        How many islands, stubs, pinholes and slivers were mended.
+        How many islands, stubs, pinholes and slivers were mended, and ties added.
     """
 
     design: Design
@@ -125,7 +126,9 @@ def _first_sound(
         try:
             return phase, *_draw(drawing, phase)
         except ComputationError as error:
-            failures.append(error)
+            failures.append(str(error))
+        except GEOSException as error:
+            failures.append(f"Rounding broke the outline ({error}). Change cell.size a little.")
     raise ComputationError(f"None of {len(phases)} placements gives a sound part. {failures[0]}")
 
 

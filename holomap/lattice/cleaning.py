@@ -13,6 +13,7 @@ from holomap.geometry.meshing import overhanging
 from holomap.geometry.necks import necks
 from holomap.geometry.polygons import Geometry, Shapes, dots, gathered, pieces
 from holomap.lattice.stubs import stubs
+from holomap.lattice.ties import ties
 from holomap.problem.layout import Layout
 
 # Thickening aims this far above the limit, so that its own chords stay above it.
@@ -27,35 +28,28 @@ class Cleaner:
 
     Members under `member` thick are thickened, and voids under `pinhole` across are filled. Dead
     ends up to `stub` wide are cut off; a wider one is a bulge of solid, whose foot carries load.
+    With `ties`, a support or a solid that the voids leave apart is joined to the rest by a bar.
     """
 
     layout: Layout
     member: float
     pinhole: float
     stub: float
+    ties: bool
 
-    def cut(self, voids: Shapes, changes: Counter[str]) -> shapely.Polygon:
-        """The piece of the lattice that the loads act on. What is done is counted in `changes`."""
-        region = self.layout.outline.polygon
-        voids = _trimmed(voids, self._solid)
-        visible = voids.copy()
-        shapely.prepare(region)
-        clipped = ~shapely.contains_properly(region, voids)
-        visible[clipped] = shapely.intersection(voids[clipped], region)
-        small = self._is_pinhole(visible)
-        changes["pinholes filled"] += int((small & (shapely.area(visible) > 0)).sum())
-        parts = pieces(shapely.difference(region, gathered(voids[~small])))
-        changes["islands removed"] += len(parts) - 1
-        return self._attached(self._tidy(parts))
+    def cut(self, voids: Shapes) -> shapely.Polygon:
+        """The piece of the lattice that the loads act on, as it comes."""
+        return self._attached(self._tidy(self._parts(self._tied(voids)[0], Counter())))
 
     def mend(self, voids: Shapes) -> tuple[shapely.Polygon, Counter[str]]:
         """The part without stubs and with its slivers thickened, and a count of what was done."""
         patches: Geometry = shapely.Polygon()
         edge, slack = self.layout.outline.polygon.boundary, self.layout.loading.slack
         shapely.prepare(edge)
+        voids, tied = self._tied(voids)
         for _ in range(_ROUNDS):
-            changes = Counter({"slivers thickened": len(pieces(patches))})
-            part = self.cut(_trimmed(voids, patches), changes)
+            changes = Counter({"slivers thickened": len(pieces(patches)), "ties added": tied})
+            part = self._attached(self._tidy(self._parts(_trimmed(voids, patches), changes)))
             dead = stubs(part, shapely.union_all([self._solid, patches, *self._held]), self.stub)
             changes["stubs removed"] = len(dead)
             if len(dead):
@@ -72,6 +66,27 @@ class Cleaner:
             f"The member at {show_point(ends[0, 0])} stays under {self.member:.4g} thick. "
             "Change cell.size a little, or add a [skin]."
         )
+
+    def _tied(self, voids: Shapes) -> tuple[Shapes, int]:
+        """The voids less the ties, and the number of those."""
+        if not self.ties:
+            return voids, 0
+        bars = ties(self._parts(voids, Counter()), self.layout, _OVERSHOOT * self.member)
+        return _trimmed(voids, shapely.union_all(bars)), len(bars)
+
+    def _parts(self, voids: Shapes, changes: Counter[str]) -> Shapes:
+        """The pieces that the voids leave. What is done is counted in `changes`."""
+        region = self.layout.outline.polygon
+        voids = _trimmed(voids, self._solid)
+        visible = voids.copy()
+        shapely.prepare(region)
+        clipped = ~shapely.contains_properly(region, voids)
+        visible[clipped] = shapely.intersection(voids[clipped], region)
+        small = self._is_pinhole(visible)
+        changes["pinholes filled"] += int((small & (shapely.area(visible) > 0)).sum())
+        parts = pieces(shapely.difference(region, gathered(voids[~small])))
+        changes["islands removed"] += len(parts) - 1
+        return parts
 
     def _is_pinhole(self, voids: Shapes) -> Mask:
         # Four times area over perimeter is the diameter of a round hole, and the side of a square.

@@ -9,7 +9,7 @@ import shapely
 from holomap.design import Design
 from holomap.design.widths import bar_axes
 from holomap.geometry.meshing import Mesh
-from holomap.geometry.polygons import Geometry, Shapes, gathered, pieces
+from holomap.geometry.polygons import Geometry, Shapes, gathered, offset, pieces
 from holomap.lattice.chart import Accuracy, Chart
 from holomap.lattice.cleaning import Cleaner
 from holomap.lattice.patterns import Pattern
@@ -45,7 +45,7 @@ class Drawing:
         pinhole = min(max(bar * pitch, member), void * pitch) / 2
         member = member or _SLIVER * bar * pitch
         stub = 4 * member if design.widths else design.cell_size * design.scale[1]
-        return cls(design, pattern, Cleaner(layout, member, pinhole, stub))
+        return cls(design, pattern, Cleaner(layout, member, pinhole, stub, bool(design.widths)))
 
     def voids(self, phase: complex, gain: float = 1.0) -> Shapes:
         """The lattice's voids. `gain` scales a graded design's widths."""
@@ -56,10 +56,7 @@ class Drawing:
         gaps = shapely.simplify(gaps, slack, preserve_topology=False)
         # Where bars all but merge, their gaps are hairlines that no tool could cut.
         radius = self.cleaner.member / 4
-        cores = pieces(shapely.buffer(gaps, -radius, join_style="mitre"))
-        return self._with_emptied(
-            shapely.buffer(cores, radius, join_style="mitre", mitre_limit=1.5)
-        )
+        return self._with_emptied(offset(offset(gaps, -radius), radius, mitre_limit=1.5))
 
     def _with_emptied(self, gaps: Shapes) -> Shapes:
         """The gaps and the void regions. Where a region's edge shaves a bar, the rest goes too."""
@@ -67,9 +64,8 @@ class Drawing:
         shapely.prepare(emptied)
         beside = shapely.dwithin(emptied, gaps, 2 * radius)
         near = np.concatenate([self.pattern.emptied, gaps[beside]])
-        merged = shapely.union_all(shapely.buffer(near, radius, join_style="mitre"))
-        merged = merged.buffer(-radius, join_style="mitre")
-        return pieces(shapely.disjoint_subset_union_all([merged, *gaps[~beside]]))
+        merged = offset(shapely.union_all(offset(near, radius)), -radius)
+        return pieces(shapely.disjoint_subset_union_all([*merged, *gaps[~beside]]))
 
     @cached_property
     def _rim(self) -> Geometry:

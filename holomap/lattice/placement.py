@@ -1,11 +1,11 @@
 """The phase of the map. The homogenised model does not see it, but the real part does."""
 
-from collections import Counter
 from contextlib import suppress
 from itertools import product
 
 import numpy as np
 import shapely
+from shapely.errors import GEOSException
 
 from holomap.design.widths import bar_axes
 from holomap.errors import ComputationError
@@ -25,8 +25,8 @@ def ranked_phases(draft: Drawing, cells: float) -> list[complex]:
     wanted = min(int(_BUDGET / max(cells, 1)), 9)
     for phase in phases[: wanted if wanted > 1 else 0]:
         # A draft that fails may yet be mended, so its phase stays in the list.
-        with suppress(ComputationError):
-            scores[phase] = _score(draft, draft.cleaner.cut(draft.voids(phase), Counter()))
+        with suppress(ComputationError, GEOSException):
+            scores[phase] = _score(draft, draft.cleaner.cut(draft.voids(phase)))
         if len(scores) == 3 and max(scores.values()) < _ALIKE * min(scores.values()):
             break
     return sorted(phases, key=lambda phase: scores.get(phase, np.inf))

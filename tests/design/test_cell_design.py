@@ -80,6 +80,19 @@ def test_a_graded_run_that_is_cut_short_says_so(coarse):
 
 
 @pytest.mark.slow
+def test_voids_leave_no_member_that_exists_only_in_the_model():
+    """The web of a slender beam needs so little material that the optimiser thins it to lines."""
+    problem = hm.Problem(
+        domain={"rectangle": [500, 25]},
+        grading={"volume_fraction": 0.35, "voids": True},
+        support=[{"segment": [[0, 0], [0, 25]]}],
+        load=[{"segment": [[500, 0], [500, 25]], "force": [0, -10]}],
+    )
+    design = hm.optimize(problem)
+    assert hm.verify(hm.build_lattice(design)).compliance < 1.25 * design.compliance
+
+
+@pytest.mark.slow
 def test_components_on_the_cantilever():
     design = hm.optimize(hm.Problem.read("cantilever", {"cell.type": "components"}))
     assert design.compliance <= 153

@@ -87,9 +87,29 @@ def test_a_load_on_bare_lattice_gets_a_pad(coarse):
 
 
 def test_a_solid_that_no_bar_reaches_is_reported(coarse):
-    island = {"circle": {"center": [1.9, 0.93], "radius": 0.02}}
-    lattice = hm.build_lattice(hm.optimize(coarse("cantilever-graded", solid__1=island)))
+    # In a lattice of large cells, some of these dots lie within voids.
+    specks = [{"circle": {"center": [x, 0.6], "radius": 0.01}} for x in (0.5, 0.9, 1.2, 1.6)]
+    lattice = hm.build_lattice(hm.optimize(coarse("cantilever", solid=specks, map__scale=[2, 3])))
     assert any("touched no bar" in warning for warning in lattice.warnings)
+
+
+def test_what_the_voids_cut_off_is_tied_on():
+    """Two columns, a support between them that takes no force, and a boss that carries nothing."""
+    problem = hm.Problem(
+        domain={"rectangle": [200, 40]},
+        cell={"size": 6},
+        map={"nodes": 12},
+        mesh={"size": 4},
+        grading={"volume_fraction": 0.15, "voids": True},
+        solid=[{"circle": {"center": [100, 30], "radius": 4}}],
+        support=[{"segment": [[x, 0], [x + 30, 0]]} for x in (0, 85, 170)],
+        load=[{"segment": [[x, 40], [x + 10, 40]], "force": [0, -1]} for x in (10, 180)],
+    )
+    lattice = hm.build_lattice(hm.optimize(problem))
+    assert lattice.changes["ties added"] == 3
+    assert lattice.polygon.contains(shapely.Point(100, 30))
+    assert lattice.polygon.intersects(shapely.LineString([(85, 0), (115, 0)]))
+    assert not lattice.warnings
 
 
 def test_too_many_cells_are_refused_before_drawing(coarse, solved, monkeypatch):

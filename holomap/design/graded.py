@@ -1,5 +1,6 @@
 """Optimisation of bar widths, voids and the map together, by MMA with continuation."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -28,6 +29,9 @@ _ITERATIONS = 25
 _CLOSING = 4
 # The longest step, in a map's variable and in a raster's.
 _MAP_MOVE, _FIELD_MOVE = 0.1, 0.15
+# A design that loses more than this to erosion may lean on hairline ridges of the indicator, which
+# break up when they are drawn. It goes on, eroded. Eroding every design would fray sound edges.
+_EROSION, _FRAGILE = 0.06, 0.05
 
 
 def optimize_graded(job: Job, start: Map, widths: Widths | None = None) -> Candidate:
@@ -47,7 +51,12 @@ def optimize_graded(job: Job, start: Map, widths: Widths | None = None) -> Candi
         descent.x[: maps.count] = start.x
     for phase in _PHASES[_CLOSING:]:
         descent.run(phase, start, each)
-    converged, x = descent.run(FINAL, start, most - len(job.times)), descent.x
+    converged = descent.run(FINAL, start, most - len(job.times))
+    if converged and model.fields == 3 and _erosion_loss(model, descent.x, start) > _FRAGILE:
+        for phase in _PHASES[_CLOSING - 1 :]:
+            descent.run(replace(phase, erosion=_EROSION), start, min(each, most - len(job.times)))
+        converged = descent.run(replace(FINAL, erosion=_EROSION), start, most - len(job.times))
+    x = descent.x
 
     if (volume := model.volume(x, FINAL)[0]) > 1.02 * model.limit:
         job.warnings.append(
@@ -59,6 +68,12 @@ def optimize_graded(job: Job, start: Map, widths: Widths | None = None) -> Candi
     # Finer cells follow the widths better, and coarser ones would change the least width.
     found = maps.rescaled(found, min(floor, np.exp(found.x[:-1].min())))
     return Candidate(found, job.cell, model.widths(x), converged)
+
+
+def _erosion_loss(model: Grading, x: Real, like: Map) -> float:
+    """The rise in ln(compliance) when the voids grow a little."""
+    eroded, whole = (model.objective(x, like, replace(FINAL, erosion=e))[0] for e in (_EROSION, 0))
+    return eroded - whole
 
 
 class _Descent:

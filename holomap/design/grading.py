@@ -18,9 +18,6 @@ from holomap.problem.defaults import MEMBER_MARGIN
 
 # Stiffness of a void, over that of the solid: enough to keep the matrix regular.
 VOID = 1e-7
-# The optimiser pays for material where the indicator is above ½, but is credited with stiffness
-# only this far above. Else it leans on hairline ridges, which break up when they are drawn.
-_EROSION = 0.06
 
 
 @dataclass(frozen=True)
@@ -28,12 +25,14 @@ class Phase:
     """One step of the continuation from a smooth problem to the true one.
 
     The void indicator is projected with `sharpness` and raised to `penalty` in the stiffness;
-    `bracing` is extra shear stiffness, over the mean axial one.
+    `bracing` is extra shear stiffness, over the mean axial one. Material is paid for where the
+    indicator is above ½, but is stiff only where it is higher by `erosion`.
     """
 
     sharpness: float
     penalty: float
     bracing: float
+    erosion: float = 0.0
 
 
 FINAL = Phase(32, 3, 0)
@@ -90,7 +89,7 @@ class Grading:
         job, count = self.job, self.job.maps.count
         structure, sampler = job.fine.structure, job.fine.sampler
         with job.recording(job.fine) as record:
-            local = self._local(x, phase, _EROSION)
+            local = self._local(x, phase, phase.erosion)
             tensor, *rates = (_braced(t, phase.bracing) for t in self._table(*local.widths))
             strength = local.presence**phase.penalty
             angles = sampler.angles(x[:count], like.winding) + self._tilt

@@ -1,5 +1,6 @@
-"""Array types, and the conversion of points to complex numbers."""
+"""Array types, the conversion of points to complex numbers, and read-only containers."""
 
+from collections.abc import Iterator, Mapping
 from typing import Any, TypeVar
 
 import numpy as np
@@ -13,6 +14,7 @@ Index = NDArray[np.integer[Any]]
 Mask = NDArray[np.bool_]
 
 _Array = TypeVar("_Array", bound=NDArray[Any])
+_Value = TypeVar("_Value")
 
 
 def as_points(points: ArrayLike, name: str = "points") -> Complex:
@@ -51,3 +53,22 @@ def frozen(array: _Array) -> _Array:
     """The same array, made read-only."""
     array.flags.writeable = False
     return array
+
+
+class FrozenDict(Mapping[str, _Value]):
+    """A read-only copy of a mapping. Unlike a MappingProxyType, it can be pickled."""
+
+    def __init__(self, items: Mapping[str, _Value]) -> None:
+        self._items = dict(items)
+
+    def __getitem__(self, key: str) -> _Value:
+        return self._items[key]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._items)
+
+    def __len__(self) -> int:
+        return len(self._items)
+
+    def __repr__(self) -> str:
+        return repr(self._items)

@@ -62,6 +62,8 @@ def test_links_lead_somewhere(page):
 
 
 def test_the_manual_covers_every_public_name_and_example():
-    library, gallery = ((ROOT / "docs" / n).read_text("utf-8") for n in ("library.md", "gallery.md"))
+    library, gallery = (
+        (ROOT / "docs" / n).read_text("utf-8") for n in ("library.md", "gallery.md")
+    )
     assert [name for name in hm.__all__ if f"`{name}`" not in library] == []
     assert [name for name in examples.names() if f"pictures/{name}.png" not in gallery] == []

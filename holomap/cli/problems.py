@@ -40,11 +40,13 @@ def check(options: Namespace, console: Console) -> None:
 
     from holomap.output import plots
     from holomap.output.wording import problem_rows
+    from holomap.problem.advice import notes
     from holomap.problem.defaults import settings
     from holomap.problem.layout import plan_layers
 
     resolved = settings(problem, problem.cell.build().thinnest)
-    rows = list(problem_rows(problem, resolved, plan_layers(problem)))
+    layers = plan_layers(problem)
+    rows = list(problem_rows(problem, resolved, layers))
     figure = Figure((10, 8), dpi=150)
     ax = plots.problem(problem, figure.add_subplot())
     ax.set(xlabel=f"x ({problem.units})", ylabel=f"y ({problem.units})")
@@ -52,7 +54,7 @@ def check(options: Namespace, console: Console) -> None:
         figure.savefig(temporary, bbox_inches="tight")
     console.say(f"{problem.name} is a valid problem.")
     console.table(rows)
-    console.show_notes(problem.notes)
+    console.show_notes(tuple(notes(problem, resolved, layers)))
     console.say(f"Drawn in {path}")
 
 

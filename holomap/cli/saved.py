@@ -1,28 +1,22 @@
 """The commands that work from a saved design: export and verify."""
 
 from argparse import Namespace
-from pathlib import Path
 
 from holomap import lattice as lattices
 from holomap import output
 from holomap.cli.console import Console
 from holomap.design import Design
 from holomap.errors import InputError
-from holomap.output.folder import DESIGN, reserved
+from holomap.output.folder import reserved
 from holomap.output.formats import FIELDS, file_format
 from holomap.output.summary import summarize
 from holomap.output.wording import verified_rows
 
 
-def load_design(path: Path) -> Design:
-    """The design in a file, or in a folder of results."""
-    return Design.load(path / DESIGN if path.is_dir() else path)
-
-
 def export(options: Namespace, console: Console) -> None:
     """Write a design's part, or its fields, to files."""
     formats = {file_format(path) for path in options.files}
-    design = load_design(options.design)
+    design = Design.load(options.design)
     result = design if formats == {FIELDS} else lattices.build_lattice(design)
     for path in options.files:
         output.export(result, path)
@@ -32,7 +26,7 @@ def export(options: Namespace, console: Console) -> None:
 
 def verify(options: Namespace, console: Console) -> None:
     """Analyse a design's part at full resolution."""
-    design, path = load_design(options.design), options.output
+    design, path = Design.load(options.design), options.output
     if path is None:
         _verified(design, options, console)
         return

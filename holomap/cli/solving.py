@@ -8,7 +8,6 @@ from time import perf_counter
 
 from holomap.cli.console import Console
 from holomap.cli.problems import output_path, read_problem
-from holomap.cli.saved import load_design
 from holomap.design import Design, Interrupted, optimize
 from holomap.design.job import Progress
 from holomap.errors import ComputationError, InputError
@@ -23,7 +22,7 @@ from holomap.studies.table import show_settings
 def run(options: Namespace, console: Console) -> None:
     """Optimise a problem, and write its results. A design, once found, is never lost."""
     began, problem = perf_counter(), read_problem(options)
-    start = load_design(options.start) if options.start else None
+    start = Design.load(options.start) if options.start else None
     folder = output_path(options, problem, "result")
 
     def show(progress: Progress) -> None:

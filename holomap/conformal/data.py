@@ -33,7 +33,13 @@ class FunctionData:
         """The values (m, 1) at arc lengths (m,) on curve number `curve`, or at their points `z`."""
         z = self.domain.curves[curve].point(s) if z is None else z
         function = self.functions[curve]
-        values = _real(function(z) if callable(function) else function)
+        try:
+            values = _real(function(z) if callable(function) else function)
+        except TypeError as error:
+            raise InputError(
+                f"data: the function failed ({error}). It must take one NumPy array of complex "
+                "points, as in lambda z: np.cos(z.real)."
+            ) from error
         if values.shape not in ((), z.shape):
             raise InputError(
                 f"data: the function gave shape {values.shape} for points of shape {z.shape}. "

@@ -8,6 +8,7 @@ from scipy.optimize import minimize
 from holomap.arrays import Real
 from holomap.design.response import analyse
 from holomap.design.result import Design
+from holomap.errors import InputError
 from holomap.threads import one_blas_thread
 
 logger = logging.getLogger(__name__)
@@ -20,6 +21,8 @@ def free_angle_compliance(design: Design) -> float:
     a lattice. It is found by descent from the design's own angles, so it is a local optimum, and
     never above `design.compliance`.
     """
+    if not isinstance(design, Design):
+        raise InputError("free_angle_compliance takes a Design. Get one from optimize.")
     structure, local = analyse(design)
     if not len(local.angle):
         return design.compliance

@@ -51,11 +51,13 @@ def optimize_graded(job: Job, start: Map, widths: Widths | None = None) -> Candi
         descent.x[: maps.count] = start.x
     for phase in _PHASES[_CLOSING:]:
         descent.run(phase, start, each)
-    converged = descent.run(FINAL, start, most - len(job.times))
-    if converged and model.fields == 3 and _erosion_loss(model, descent.x, start) > _FRAGILE:
-        for phase in _PHASES[_CLOSING - 1 :]:
-            descent.run(replace(phase, erosion=_EROSION), start, min(each, most - len(job.times)))
-        converged = descent.run(replace(FINAL, erosion=_EROSION), start, most - len(job.times))
+    final, converged = FINAL, descent.run(FINAL, start, 2 * each)
+    if model.fields == 3 and most - len(job.times) > 2:
+        erosion = _EROSION * (_erosion_loss(model, descent.x, start) > _FRAGILE)
+        final, converged = replace(FINAL, erosion=erosion), converged and not erosion
+        for phase in _PHASES[_CLOSING - 1 :] if erosion else ():
+            descent.run(replace(phase, erosion=erosion), start, min(each, most - len(job.times)))
+    converged = converged or descent.run(final, start, most - len(job.times))
     x = descent.x
 
     if (volume := model.volume(x, FINAL)[0]) > 1.02 * model.limit:

@@ -4,11 +4,11 @@ import logging
 from collections.abc import Callable
 from dataclasses import replace
 from time import perf_counter
-from types import MappingProxyType
 
 import numpy as np
 
-from holomap.arrays import frozen
+from holomap.arrays import FrozenDict, frozen
+from holomap.cells import Cell
 from holomap.conformal import Field
 from holomap.design.components import optimize_components
 from holomap.design.fixed_cell import close_periods, optimize_map
@@ -19,11 +19,13 @@ from holomap.design.maps import Map
 from holomap.design.result import Design, HoleCheck, Interrupted
 from holomap.design.starts import search
 from holomap.errors import InputError
-from holomap.problem import Problem
-from holomap.problem.layout import SKIN
+from holomap.problem import Problem, advice
 from holomap.threads import one_blas_thread
 
 logger = logging.getLogger(__name__)
+
+# The least volume fraction of a cell to compare with.
+_LIGHTEST = 0.01
 
 
 def optimize(
@@ -50,10 +52,12 @@ def optimize(
     """
     if not isinstance(problem, Problem):
         raise InputError("optimize takes a Problem. Make one with Problem.read(path).")
+    if not isinstance(start, Design | None):
+        raise InputError("start takes a Design. Get one from optimize or Design.load(path).")
     began = perf_counter()
     with one_blas_thread():
         job = Job(problem, progress)
-        initial = job.fine.evaluate(job.tensor(job.cell), job.maps.uniform())[0]
+        initial = job.fine.evaluate(job.tensor(_uniform_cell(job)), job.maps.uniform())[0]
         try:
             found = _run(job, start, initial)
         except KeyboardInterrupt:
@@ -65,6 +69,15 @@ def optimize(
                 "optimizer.max_iterations or optimizer.tolerance, or go on from this design."
             )
         return _design(job, found, initial, began)
+
+
+def _uniform_cell(job: Job) -> Cell:
+    """The cell of the lattice to compare with, which is as heavy as the result."""
+    grading, solid = job.problem.grading, job.fine.structure.solid_fraction
+    if grading is None or solid >= grading.volume_fraction:
+        return job.cell
+    share = max((grading.volume_fraction - solid) / (1 - solid), _LIGHTEST)
+    return job.problem.cell.model_copy(update={"volume_fraction": share, "widths": None}).build()
 
 
 def _run(job: Job, start: Design | None, initial: float) -> Candidate:
@@ -115,11 +128,8 @@ def _design(job: Job, found: Candidate, initial: float, began: float) -> Design:
     f = sampler.log_scale @ x + 1j * sampler.angles(x, found.map.winding)
     local = local_material(problem.material, found.cell, found.widths, structure.points, f)
     compliance = structure.respond(local.turned)[0]
-    pads = dict.fromkeys((layer.name, layer.depth) for layer in job.layers if layer.name != SKIN)
-    notes = [
-        f"{name} lies on bare lattice, so it got a solid pad {d:.3g} deep." for name, d in pads
-    ]
-    for note in notes:
+    notes = tuple(advice.notes(problem, job.settings, job.layers))
+    for note in notes[len(problem.notes) :]:
         logger.info(note)
     for warning in job.warnings:
         logger.warning(warning)
@@ -136,10 +146,10 @@ def _design(job: Job, found: Candidate, initial: float, began: float) -> Design:
         converged=found.converged,
         history=(initial, *job.history, compliance),
         evaluations=len(job.times),
-        seconds=MappingProxyType(seconds),
+        seconds=FrozenDict(seconds),
         holes=check_holes(field, job.maps.cell_size),
         warnings=tuple(job.warnings),
-        notes=(*problem.notes, *notes),
+        notes=notes,
         settings=job.settings,
         layers=job.layers,
         widths=found.widths,

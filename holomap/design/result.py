@@ -44,7 +44,7 @@ class Design:
     cell, tensor
         The unit cell and its homogenised tensor. A graded design varies this cell's bar widths.
     compliance, initial_compliance
-        Of the result, and of the uniform lattice with θ = 0.
+        Of the result, and of the uniform lattice of the same weight with θ = 0.
     volume_fraction
         Solid area over domain area, skin and pads included.
     scale
@@ -97,7 +97,7 @@ class Design:
 
     @staticmethod
     def load(path: PathLike) -> "Design":
-        """Read a design that this or any earlier release saved."""
+        """Read a design that this or any earlier release saved: a file, or a result folder."""
         from holomap.design.storage import load
 
         return load(path)

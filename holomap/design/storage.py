@@ -13,13 +13,11 @@
 import json
 import zipfile
 from dataclasses import asdict
-from pathlib import Path
-from types import MappingProxyType
 from typing import Any
 
 import numpy as np
 
-from holomap.arrays import frozen
+from holomap.arrays import FrozenDict, frozen
 from holomap.cells import storage as cell_storage
 from holomap.conformal import Field
 from holomap.design.result import Design, HoleCheck
@@ -27,12 +25,15 @@ from holomap.design.widths import LeastWidth, Raster, Widths
 from holomap.errors import InputError
 from holomap.files import PathLike, replacing
 from holomap.geometry import Span
+from holomap.geometry.readers.text import as_path
 from holomap.limits import limit, require_within
 from holomap.problem import Problem
 from holomap.problem.defaults import Settings
 from holomap.problem.layout import Layer
 
 FORMAT = 1
+# The file's name in a folder of results.
+DESIGN = "design.npz"
 
 _NUMBERS = ("compliance", "initial_compliance", "volume_fraction", "converged", "evaluations")
 _SEQUENCES = ("scale", "history", "warnings", "notes")
@@ -62,9 +63,12 @@ def save(design: Design, path: PathLike) -> None:
 
 def load(path: PathLike) -> Design:
     """Read a design of this format or an earlier one."""
-    size = 0
+    size, path = 0, as_path(path)
+    if path.suffix.lower() == ".toml":
+        raise InputError(f"{path} is a problem, not a design. Run it, and give its {DESIGN}.")
     try:
-        with Path(path).open("rb") as file:
+        path = path / DESIGN if path.is_dir() else path
+        with path.open("rb") as file:
             size = sum(entry.file_size for entry in zipfile.ZipFile(file).infolist())
             require_within("design_bytes", size, f"bytes in {path}, unpacked", "Check the file")
             file.seek(0)
@@ -106,7 +110,7 @@ def _unpack(arrays: dict[str, Any]) -> Design:
         field=Field.from_arrays(problem.domain, stored),
         cell=cell_storage.from_dict(record["cell"]),
         tensor=frozen(np.array(record["tensor"], dtype=float).reshape(3, 3)),
-        seconds=MappingProxyType(record["seconds"]),
+        seconds=FrozenDict(record["seconds"]),
         holes=tuple(HoleCheck(**h | {"period": tuple(h["period"])}) for h in record["holes"]),
         settings=Settings(**record["settings"] | {"scale": tuple(record["settings"]["scale"])}),
         layers=tuple(Layer(**x | {"span": Span(**x["span"])}) for x in record["layers"]),

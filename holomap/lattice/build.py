@@ -5,13 +5,12 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 from time import perf_counter
-from types import MappingProxyType
 
 import numpy as np
 import shapely
 from shapely.errors import GEOSException
 
-from holomap.arrays import show_point
+from holomap.arrays import FrozenDict, show_point
 from holomap.design import Design
 from holomap.design.optimization import check_holes
 from holomap.errors import ComputationError, InputError
@@ -20,6 +19,7 @@ from holomap.geometry.necks import thinnest
 from holomap.geometry.polygons import pieces, svg_path, svg_sketch
 from holomap.lattice.drawing import Drawing, first_chart
 from holomap.lattice.placement import ranked_phases
+from holomap.problem.advice import remedy
 from holomap.problem.layout import Layout
 from holomap.threads import one_blas_thread
 
@@ -31,6 +31,8 @@ _TOLERANCE = 2e-4
 _FINAL, _DRAFT = 0.025, 0.5
 # A residual above this, in cells, would show as a seam.
 _SEAM = 1e-6
+# A draft this many times as soft as the model, for its weight, gets a warning.
+_SOFT = 1.3
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -92,7 +94,8 @@ def build_lattice(design: Design, *, tolerance: float | None = None) -> Lattice:
         chart, cells = first_chart(design, layout)
         draft = Drawing.of(design, layout, chart, 10 * _TOLERANCE * size, _DRAFT)
         drawing = Drawing.of(design, layout, draft.pattern.chart, tolerance, _FINAL)
-        phase, polygon, changes = _first_sound(drawing, ranked_phases(draft, cells))
+        scores = ranked_phases(draft, cells)
+        phase, polygon, changes = _first_sound(drawing, list(scores))
     if not polygon.is_valid:
         raise ComputationError(
             f"The outline is not valid ({shapely.is_valid_reason(polygon)}). "
@@ -101,6 +104,12 @@ def build_lattice(design: Design, *, tolerance: float | None = None) -> Lattice:
     polygon = shapely.orient_polygons(polygon)
     width, where = thinnest(polygon, 1.2 * drawing.cleaner.member)
     warnings = _warnings(drawing, polygon, width, where)
+    promised = design.compliance * design.volume_fraction * problem.domain.area
+    if _SOFT < (ratio := scores[phase] / promised) < np.inf:
+        warnings.append(
+            f"A rough analysis finds the part {ratio:.2g} times as soft as its homogenised model. "
+            f"Verify it. {remedy(problem, design.settings)}"
+        )
     for warning in warnings:
         logger.warning(warning)
     return Lattice(
@@ -110,7 +119,7 @@ def build_lattice(design: Design, *, tolerance: float | None = None) -> Lattice:
         tolerance=tolerance,
         volume_fraction=polygon.area / problem.domain.area,
         thinnest=width,
-        changes=MappingProxyType(dict(+changes)),
+        changes=FrozenDict(+changes),
         warnings=tuple(warnings),
         seconds=perf_counter() - began,
         layout=layout,
@@ -178,7 +187,7 @@ def _warnings(
     if abs(fraction / design.volume_fraction - 1) > (0.02 if design.widths else 0.1):
         found.append(
             f"The part fills {fraction:.3f} of the domain, but the design "
-            f"{design.volume_fraction:.3f}: the cells are too coarse for it. Lower cell.size or "
-            "the top of map.scale."
+            f"{design.volume_fraction:.3f}: the cells are too coarse for it. "
+            f"{remedy(design.problem, design.settings)}"
         )
     return found

@@ -19,11 +19,6 @@ def fitted_mesh(part: shapely.Polygon, loading: Loading, thinnest: float, min_an
     )
 
 
-def draft_mesh(part: shapely.Polygon, loading: Loading) -> Mesh:
-    """The fewest triangles that follow a part."""
-    return Mesh(*triangulate([_marked(part, loading, loading.region.area**0.5 / 12)]))
-
-
 def _marked(part: shapely.Polygon, loading: Loading, edge: float) -> Geometry:
     """The part with a vertex at each end of a load or support, and no side longer than `edge`."""
     ends = np.concatenate([c.path[[0, -1]] for c in (*loading.supports, *loading.loads)])

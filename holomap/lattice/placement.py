@@ -11,7 +11,7 @@ from holomap.design.widths import bar_axes
 from holomap.errors import ComputationError
 from holomap.geometry.polygons import coordinates
 from holomap.lattice.drawing import Drawing
-from holomap.lattice.fitted import draft_mesh
+from holomap.lattice.fitted import fitted_mesh
 
 # Cells that may be analysed in all. With many cells in a part, its phase matters little.
 _BUDGET = 4000
@@ -19,8 +19,8 @@ _BUDGET = 4000
 _ALIKE = 1.01
 
 
-def ranked_phases(draft: Drawing, cells: float) -> list[complex]:
-    """Phases to try, in order: first by the compliance × volume of drafts of up to nine."""
+def ranked_phases(draft: Drawing, cells: float) -> dict[complex, float]:
+    """Phases to try, in order, with the compliance × area of up to nine drafts; else infinity."""
     phases, scores = _phases(draft), {}
     wanted = min(int(_BUDGET / max(cells, 1)), 9)
     for phase in phases[: wanted if wanted > 1 else 0]:
@@ -29,7 +29,8 @@ def ranked_phases(draft: Drawing, cells: float) -> list[complex]:
             scores[phase] = _score(draft, draft.cleaner.cut(draft.voids(phase)))
         if len(scores) == 3 and max(scores.values()) < _ALIKE * min(scores.values()):
             break
-    return sorted(phases, key=lambda phase: scores.get(phase, np.inf))
+    ranked = sorted(phases, key=lambda phase: scores.get(phase, np.inf))
+    return {phase: scores.get(phase, np.inf) for phase in ranked}
 
 
 def _phases(draft: Drawing) -> list[complex]:
@@ -46,9 +47,9 @@ def _phases(draft: Drawing) -> list[complex]:
 
 
 def _score(draft: Drawing, part: shapely.Polygon) -> float:
-    """Compliance × area, on the fewest quadratic triangles that fill the part."""
+    """Compliance × area, on few quadratic triangles. Needles would make bending too stiff."""
     problem, loading = draft.design.problem, draft.cleaner.layout.loading
-    mesh = draft_mesh(part, loading)
+    mesh = fitted_mesh(part, loading, draft.cleaner.member, min_angle=8)
     model = loading.model(mesh, part)
     score = model.compliance(model.solve(problem.material.tensor)) * part.area
     return score if score > 0 else np.inf

@@ -7,15 +7,17 @@ from time import perf_counter
 import numpy as np
 from numpy.typing import ArrayLike
 
-from holomap.arrays import Real, frozen
+from holomap.arrays import Real, as_points, frozen, show_point
 from holomap.elasticity.model import Model
 from holomap.elasticity.solution import Solution, von_mises
 from holomap.errors import ComputationError, InputError
 from holomap.geometry.curve import positive
+from holomap.geometry.polygons import near
 from holomap.lattice.build import Lattice
 from holomap.lattice.fitted import fitted_mesh
 from holomap.lattice.pixels import pixel_mesh
 from holomap.limits import limit, require_within
+from holomap.problem.advice import remedy
 
 logger = logging.getLogger(__name__)
 
@@ -56,14 +58,29 @@ class Verification:
     seconds: float
     # The mesh and the fields on it. Internal.
     solution: Solution
+    _lattice: Lattice
 
-    def displacement(self, z: ArrayLike, case: int = 0) -> Real:
+    def displacement(self, z: ArrayLike, case: int | str = 0) -> Real:
         """The displacement (..., 2) at points of the part, in one load case."""
-        return self.solution.sample(self.solution.displacements[case], z)
+        return self._sample(self.solution.displacements, z, case)
 
-    def stress(self, z: ArrayLike, case: int = 0) -> Real:
+    def stress(self, z: ArrayLike, case: int | str = 0) -> Real:
         """The stress (..., 3), in Voigt order, at points of the part, in one load case."""
-        return self.solution.sample(self.solution.stresses[case], z)
+        return self._sample(self.solution.stresses, z, case)
+
+    def _sample(self, fields: Real, z: ArrayLike, case: int | str) -> Real:
+        names = list(self._lattice.design.problem.case_weights)
+        if case not in names and case not in range(len(names)):
+            raise InputError(f"case is {case!r}. Give one of {names}, or its position from 0.")
+        points = as_points(z)
+        flat = points.ravel()
+        if len(far := flat[~near(self._lattice.polygon, flat, 2 * self._lattice.tolerance)]):
+            raise InputError(
+                f"The point {show_point(far[0])} lies in a void or outside the part. Choose "
+                "points of lattice.polygon, as with shapely.contains_xy."
+            )
+        index = names.index(case) if isinstance(case, str) else int(case)
+        return self.solution.sample(fields[index], points)
 
     def __repr__(self) -> str:
         return f"<Verification: compliance {self.compliance:.6g} on {self.unknowns:,} unknowns>"
@@ -101,8 +118,8 @@ def verify(
     if abs(gap := compliance / design.compliance - 1) > _AGREEMENT:
         warnings.append(
             f"The real part's compliance, {compliance:.5g}, is {gap:+.0%} from the homogenised "
-            f"{design.compliance:.5g}. Trust the real one. For better agreement lower cell.size "
-            "or the top of map.scale, or add a [skin]."
+            f"{design.compliance:.5g}. Trust the real one. "
+            f"{remedy(design.problem, design.settings)}"
         )
     for warning in warnings:
         logger.warning(warning)
@@ -120,6 +137,7 @@ def verify(
         warnings=tuple(warnings),
         seconds=perf_counter() - began,
         solution=solution,
+        _lattice=lattice,
     )
 
 

@@ -7,13 +7,14 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from holomap.design import Design
+from holomap.design.storage import DESIGN
 from holomap.errors import InputError
 from holomap.lattice import Lattice, Verification
 from holomap.output.formats import export
 from holomap.output.report import write_report
 from holomap.output.summary import Summary, summarize, write_summary
 
-DESIGN, SUMMARY, REPORT = "design.npz", "summary.json", "report.html"
+SUMMARY, REPORT = "summary.json", "report.html"
 UNFINISHED = "unfinished-design.npz"
 _PARTS = ("lattice.png", "lattice.svg", "lattice.dxf", "lattice.stl")
 # The summary comes last: a folder that has one holds a whole result.

@@ -37,9 +37,18 @@ class Settings:
 
 def cell_size(problem: Problem) -> float:
     """h: about 200 cells in all, and at least four across a typical limb."""
-    domain = problem.domain
-    limb = 2 * domain.area / domain.perimeter
-    return problem.cell.size or min(sqrt(domain.area / 200), limb / 4)
+    return problem.cell.size or min(sqrt(problem.domain.area / 200), limb_width(problem) / 4)
+
+
+def default_mesh_size(problem: Problem) -> float:
+    """Some thousands of nodes in all, and at least eight across a typical limb."""
+    nodes = 3200 if problem.grading else 5000
+    return min(sqrt(problem.domain.area / nodes), limb_width(problem) / 8)
+
+
+def limb_width(problem: Problem) -> float:
+    """The width of a long strip with the domain's area and perimeter."""
+    return 2 * problem.domain.area / problem.domain.perimeter
 
 
 def settings(problem: Problem, thinnest: float) -> Settings:
@@ -47,8 +56,7 @@ def settings(problem: Problem, thinnest: float) -> Settings:
     domain, grading = problem.domain, problem.grading
     h = cell_size(problem)
     require_within("cells", domain.area / h**2 / 25, "lattice cells", "Raise cell.size")
-    limb = 2 * domain.area / domain.perimeter
-    mesh_size = problem.mesh.size or min(sqrt(domain.area / (3200 if grading else 5000)), limb / 8)
+    mesh_size = problem.mesh.size or default_mesh_size(problem)
     require_within("elements", domain.area / mesh_size**2, "elements", "Raise mesh.size")
     nodes = problem.map.nodes or 60 + 12 * len(domain.holes)
     require_within("nodes", nodes, "design nodes", "Lower map.nodes")

@@ -13,12 +13,14 @@ from holomap.geometry import Curve, Domain, Span
 from holomap.geometry.meshing import SNAP
 from holomap.geometry.outline import Outline, as_shape
 from holomap.geometry.polygons import Geometry, pieces
-from holomap.problem.defaults import cell_size
+from holomap.problem.defaults import MEMBER_MARGIN, cell_size
 from holomap.problem.problem import Problem
 
 SKIN = "skin"
 # In cell sizes: the default skin; a pad's depth and least length; the extent of a small support.
 _SKIN_DEPTH, _PAD_DEPTH, _PAD_LENGTH, _SMALL = 0.2, 0.4, 2.0, 3.0
+# A support in a hole is also small under this share of the domain's size: it is a bolt.
+_BOLT = 0.19
 
 
 @dataclass(frozen=True)
@@ -33,18 +35,24 @@ class Layer:
 def plan_layers(problem: Problem) -> tuple[Layer, ...]:
     """The skin, and a pad wherever a load or a small support would lie on bare lattice."""
     domain, h = problem.domain, cell_size(problem)
-    layers = []
+    layers, member = [], problem.map.min_member or 0
+
+    def printable(depth: float) -> float:
+        return depth if depth >= member else MEMBER_MARGIN * member
+
     if problem.skin is not None:
         skipped = [span for place in problem.skin.skip for span in place.spans(domain)]
-        depth = problem.skin.thickness or _SKIN_DEPTH * h
+        depth = printable(problem.skin.thickness or _SKIN_DEPTH * h)
         layers = [Layer(SKIN, span, depth) for span in _complement(domain, skipped)]
     bare = Layout(problem, tuple(layers), SNAP * domain.size)
     covered = bare.solid.buffer(4 * SNAP * domain.size)
     for name, span in _contacts(problem):
         shape = as_shape(bare.outline.path(span))
-        small = 2 * shapely.minimum_bounding_radius(shape) < _SMALL * h
+        bolt = _BOLT * domain.size if span.curve and problem.skin is None else 0
+        small = 2 * shapely.minimum_bounding_radius(shape) < max(_SMALL * h, bolt)
         if (small or name.startswith("load")) and not covered.covers(shape):
-            layers.append(Layer(name, _lengthened(domain, span, _PAD_LENGTH * h), _PAD_DEPTH * h))
+            pad = _lengthened(domain, span, _PAD_LENGTH * h)
+            layers.append(Layer(name, pad, printable(_PAD_DEPTH * h)))
     return tuple(layers)
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from holomap.elasticity import Material
 from holomap.geometry import Curve, Domain
+from holomap.geometry.polygons import Geometry
 from holomap.limits import limit, require_within
 from holomap.problem.schema import Table
 from holomap.problem.shapes import exact_shape
@@ -48,6 +49,8 @@ def _simpler(value: object) -> object:
         return asdict(value)
     if isinstance(value, Curve):
         return exact_shape(value)
+    if isinstance(value, Geometry):
+        return Domain.from_shapely(value)
     if isinstance(value, Domain):
         return {"outer": value.outer, "holes": value.holes}
     return _cell_table(value)

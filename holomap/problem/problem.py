@@ -88,11 +88,18 @@ class Problem:
             if file.suffix.lower() in FORMATS:
                 raise InputError(
                     f"{file.name} is an outline, with no supports or loads. Write a problem "
-                    f'file in which [domain] has file = "{file.name}".'
+                    f'file in which [domain] has file = "{file.as_posix()}".'
+                )
+            if file.suffix.lower() == ".npz":
+                raise InputError(
+                    f"{file.name} is a design, not a problem. Give a problem file; to go on from "
+                    "the design, add it with --start."
                 )
             text, name = decode(read_bytes(file)), file.stem
         elif str(path).lower() in examples.names():
             text, name = examples.text(str(path)), str(path).lower()
+        elif is_file(Path(f"{file}.toml")):
+            raise InputError(f"There is no problem file {path}. Did you mean {path}.toml?")
         else:
             raise InputError(
                 f"There is no problem file {path}, and no built-in example of that name. "

@@ -132,6 +132,8 @@ class Table(BaseModel):
 
     @classmethod
     def _advice(cls, key: str) -> str:
+        if key in ("name", "units"):
+            return "Move it to the top of the file, above the first [table]."
         return suggestion(key, cls.model_fields)
 
     def given(self, keys: Iterable[str]) -> str | None:

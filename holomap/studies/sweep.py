@@ -6,9 +6,9 @@ from contextlib import closing
 from itertools import product
 from math import prod
 from pathlib import Path
-from types import MappingProxyType
 from typing import Any
 
+from holomap.arrays import FrozenDict
 from holomap.errors import InputError
 from holomap.files import PathLike
 from holomap.limits import require_within
@@ -108,7 +108,7 @@ def _combinations(vary: Mapping[str, Iterable[Any]]) -> list[Mapping[str, Any]]:
         if not lists[-1]:
             raise InputError(f"{key} has no values to take. Give a list of them.")
     require_within("cases", prod(map(len, lists)), "cases in the study", "Vary fewer values")
-    return [MappingProxyType(dict(zip(vary, row, strict=True))) for row in product(*lists)]
+    return [FrozenDict(dict(zip(vary, row, strict=True))) for row in product(*lists)]
 
 
 def _plan(problem: Problem, settings: Mapping[str, Any], verify: bool) -> Task | str:
@@ -126,4 +126,4 @@ def _home(task: Task, root: Path) -> Path:
 def _finished(task: Task, root: Path) -> dict[str, Any]:
     """The fields of a case whose files are whole, or none."""
     summary = stored(_home(task, root))
-    return {"summary": MappingProxyType(summary), "folder": _home(task, root)} if summary else {}
+    return {"summary": FrozenDict(summary), "folder": _home(task, root)} if summary else {}

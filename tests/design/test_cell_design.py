@@ -61,6 +61,13 @@ def test_a_graded_design_starts_another(coarse, solved):
     assert heavier.evaluations < first.evaluations
 
 
+def test_a_graded_design_is_compared_with_a_lattice_as_heavy(coarse, solved):
+    fixed = solved(coarse("cantilever", cell__volume_fraction=0.6))
+    changes = {"grading__volume_fraction": fixed.volume_fraction, "optimizer__max_iterations": 1}
+    graded = hm.optimize(coarse("cantilever", **changes))
+    assert graded.initial_compliance == pytest.approx(fixed.initial_compliance)
+
+
 def test_a_volume_that_the_skin_alone_exceeds_is_refused(coarse):
     with pytest.raises(hm.InputError, match=r"grading\.volume_fraction is 0\.04.*Raise it"):
         hm.optimize(coarse("cantilever", grading__volume_fraction=0.04))

@@ -1,5 +1,6 @@
 """The drawn part, against the map that it comes from and against geometry known beforehand."""
 
+import pickle
 from dataclasses import replace
 
 import numpy as np
@@ -84,6 +85,44 @@ def test_a_load_on_bare_lattice_gets_a_pad(coarse):
     pad = shapely.box(2 - 0.08, 0.3, 2, 0.7)
     assert design.volume_fraction == pytest.approx(0.3 + 0.7 * pad.area / 2)
     assert hm.build_lattice(design).polygon.buffer(1e-9).covers(pad)
+
+
+def test_a_bolt_hole_gets_a_rim_and_an_idle_hole_a_note():
+    holes = [hm.Curve.circle((15, 20), 8), hm.Curve.circle((60, 20), 3)]
+    problem = hm.Problem(
+        domain=hm.Domain(hm.Domain.rectangle(100, 40).outer, holes),
+        cell={"size": 5},
+        map={"nodes": 24, "scale": [1, 2]},
+        mesh={"size": 4},
+        support=[{"curve": 1}],
+        load=[{"segment": [100 + 15j, 100 + 25j], "force": [0, -1]}],
+    )
+    design = hm.optimize(problem)
+    assert "support.0 lies on bare lattice" in design.notes[0]
+    assert "(curve 2), with no rim" in design.notes[-1]
+    assert hm.build_lattice(design).polygon.contains(shapely.Point(15, 20).buffer(9).exterior)
+
+
+def test_a_skin_under_the_least_member_is_thickened_in_the_model_too(coarse):
+    thin, right = (
+        hm.optimize(coarse("cantilever", map__min_member=0.02, skin__thickness=depth))
+        for depth in (0.005, 0.0204)
+    )
+    assert thin.compliance == pytest.approx(right.compliance, rel=1e-4)
+    assert "skin was thinner than map.min_member" in thin.notes[0]
+
+
+def test_a_part_far_softer_than_its_model_is_reported_without_verifying(coarse):
+    lattice = hm.build_lattice(hm.optimize(coarse("cantilever", mesh__size=2)))
+    assert "times as soft" in lattice.warnings[0]
+    assert "Lower mesh.size" in lattice.warnings[0]
+
+
+def test_results_can_be_sent_to_another_process(coarse, solved):
+    lattice = hm.build_lattice(solved(coarse("wheel")))
+    copy = pickle.loads(pickle.dumps(lattice))
+    assert (copy.polygon, copy.design.seconds) == (lattice.polygon, lattice.design.seconds)
+    assert copy.design.field(0.5) == lattice.design.field(0.5)
 
 
 def test_a_solid_that_no_bar_reaches_is_reported(coarse):

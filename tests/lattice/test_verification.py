@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import shapely
 
 import holomap as hm
 
@@ -13,7 +14,7 @@ EXAMPLES = Path(__file__).parents[2] / "examples"
 @pytest.mark.parametrize("pixels", [None, (80, 40)])
 def test_a_solid_bar_in_tension(pixels):
     problem = hm.Problem(
-        domain={"rectangle": [40, 20]},
+        domain=shapely.box(0, 0, 40, 20),
         material={"young": 1000, "thickness": 3},
         mesh={"size": 5},
         solid=[{"box": [[0, 0], [40, 20]]}],
@@ -26,6 +27,10 @@ def test_a_solid_bar_in_tension(pixels):
     assert real.stress_99 == pytest.approx(10, rel=3e-3)
     assert real.stress((13, 7)) == pytest.approx([10, 0, 0], abs=1e-3)
     assert real.displacement(20 + 10j) == pytest.approx([0.2, -0.03], abs=1e-4)
+    assert real.displacement(40 + 0j, "default")[0] == pytest.approx(0.4, abs=1e-4)
+    for point, case, words in (50 + 0j, 0, "outside the part"), (1j, 1, "one of .'default'"):
+        with pytest.raises(hm.InputError, match=words):
+            real.stress(point, case)
 
 
 def test_the_error_estimate_is_honest(coarse, solved):

@@ -1,0 +1,48 @@
+"""What a user should know about a valid problem: what is done unasked, and what looks unmeant."""
+
+from collections.abc import Iterator
+
+from holomap.elasticity import Material
+from holomap.problem.defaults import MEMBER_MARGIN, Settings, default_mesh_size, limb_width
+from holomap.problem.layout import SKIN, Layer
+from holomap.problem.problem import Problem
+
+_MOST_NAMED = 8
+
+
+def notes(problem: Problem, settings: Settings, layers: tuple[Layer, ...]) -> Iterator[str]:
+    """The notes of reading the problem, and those of its defaults."""
+    yield from problem.notes
+    for name, depth in dict.fromkeys((layer.name, layer.depth) for layer in layers):
+        if name != SKIN:
+            yield f"{name} lies on bare lattice, so it got a solid pad {depth:.3g} deep."
+        elif problem.skin and depth > (problem.skin.thickness or depth):
+            yield f"The skin was thinner than map.min_member, so it is {depth:.3g} deep."
+    bare = sorted(set(range(1, len(problem.domain.curves))) - {x.span.curve for x in layers})
+    if bare and problem.skin is None and not problem.solid:
+        curves = ", ".join(map(str, bare[:_MOST_NAMED])) + ", ..." * (len(bare) > _MOST_NAMED)
+        yield f"The bars end at the holes (curve {curves}), with no rim. A [skin] gives them one."
+    if not settings.min_member and problem.map.scale is None:
+        yield "Bars may be very thin. Set map.min_member to the least that you can print or cut."
+    if problem.units != "mm" and problem.material.young == Material().young:
+        yield (
+            f"material.young is that of steel in N/mm², but lengths are in {problem.units}. "
+            "The shape is the same either way; set it for true displacements."
+        )
+    if (side := settings.cell_size * settings.scale[0]) > limb_width(problem):
+        yield f"Cells of {side:.3g} and more are wider than a limb. {remedy(problem, settings)}"
+
+
+def remedy(problem: Problem, settings: Settings) -> str:
+    """How to bring the real part closer to the homogenised model."""
+    thinnest = problem.cell.build().thinnest * settings.cell_size * settings.scale[0]
+    member = MEMBER_MARGIN * (problem.map.min_member or 0)
+    if settings.mesh_size > 2 * default_mesh_size(problem):
+        ways = ["Lower mesh.size", "cell.size"]
+    elif problem.grading is None and member > 0.999 * thinnest:
+        ways = ["Lower map.min_member (it sets the cells' size)", "raise cell.volume_fraction"]
+    else:
+        ways = ["Lower cell.size", "the top of map.scale"]
+    if problem.grading and problem.grading.voids:
+        return f"{ways[0]} or {ways[1]}, or turn grading.voids off."
+    return f"{ways[0]} or {ways[1]}{', or add a [skin]' if problem.skin is None else ''}."

@@ -11,7 +11,7 @@ from holomap.arrays import Complex, Mask, show_point
 from holomap.errors import ComputationError
 from holomap.geometry.meshing import overhanging
 from holomap.geometry.necks import necks
-from holomap.geometry.polygons import Geometry, Shapes, dots, gathered, pieces
+from holomap.geometry.polygons import Geometry, Shapes, dots, gathered, pieces, strokes
 from holomap.lattice.stubs import stubs
 from holomap.lattice.ties import ties
 from holomap.problem.layout import Layout
@@ -56,8 +56,8 @@ class Cleaner:
                 part = self._tidy(shapely.difference(part, gathered(dead)))
             ends = necks(part, self.member)
             on_edge = np.asarray(shapely.dwithin(edge, dots(ends), slack))
-            # A neck of the domain itself cannot be helped.
-            mendable = ~(on_edge[:, 0] & on_edge[:, 1])
+            # A neck of the domain itself cannot be helped. A hairline along its edge only looks so.
+            mendable = ~on_edge.all(axis=1) | (np.abs(ends[:, 1] - ends[:, 0]) <= 2 * slack)
             ends, on_edge = ends[mendable], on_edge[mendable]
             if not len(ends):
                 return part, changes
@@ -116,12 +116,15 @@ class Cleaner:
         inner = ~outer[neck]
         lack = (width - np.abs(ends[:, 1] - ends[:, 0])) / 2
         sleeves = shapely.buffer(slivers[sliver[inner]], lack[neck[inner]], quad_segs=2)
-        discs = shapely.buffer(middles[~outer], width / 2, quad_segs=4)
+        # A short neck has no sliver. A mere disc on it would only move it along its taper.
+        centres, across = ends[~outer].mean(axis=1), np.diff(ends[~outer])[:, 0]
+        along = 1j * width * np.exp(1j * np.angle(across))
+        splints = shapely.buffer(strokes(centres - along, centres + along), width / 2, quad_segs=4)
         feet = np.concatenate([middles[outer], slivers[np.unique(sliver[~inner])]])
         runs = shapely.intersection(
             shapely.buffer(feet, 0.7 * width, quad_segs=2), self.layout.outline.polygon.boundary
         )
-        return np.concatenate([sleeves, discs, shapely.buffer(runs, width, quad_segs=4)])
+        return np.concatenate([sleeves, splints, shapely.buffer(runs, width, quad_segs=4)])
 
     def _attached(self, main: shapely.Polygon) -> shapely.Polygon:
         loading = self.layout.loading

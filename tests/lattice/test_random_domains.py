@@ -46,7 +46,7 @@ def random_problem(seed):
 
 
 @pytest.mark.parametrize(
-    "seed", [*range(4), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(4, 24))]
+    "seed", [*range(3), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(3, 24))]
 )
 def test_a_random_problem_gives_a_sound_part(seed):
     problem = random_problem(seed)

@@ -27,7 +27,7 @@ def test_a_solid_bar_in_tension(pixels):
     assert real.stress_99 == pytest.approx(10, rel=3e-3)
     assert real.stress((13, 7)) == pytest.approx([10, 0, 0], abs=1e-3)
     assert real.displacement(20 + 10j) == pytest.approx([0.2, -0.03], abs=1e-4)
-    assert real.displacement(40 + 0j, "default")[0] == pytest.approx(0.4, abs=1e-4)
+    assert real.displacement(10 + 10j, "default")[0] == pytest.approx(0.1, abs=1e-4)
     for point, case, words in (50 + 0j, 0, "outside the part"), (1j, 1, "one of .'default'"):
         with pytest.raises(hm.InputError, match=words):
             real.stress(point, case)

@@ -41,7 +41,10 @@ FAULTS = [
     ({"cell.volume_fraction": 30}, "cell.volume_fraction is 30"),
     ({"cell.volume_fraction": 1e-9}, "cell.volume_fraction: the thinnest"),
     ({"cell.optimize": True}, "cell.optimize needs"),
-    ({"cell": {"type": "components", "components": BARS, "optimize": True}}, "cell.optimize .* cannot move"),
+    (
+        {"cell": {"type": "components", "components": BARS, "optimize": True}},
+        "cell.optimize .* cannot move",
+    ),
     ({"cell.widths": [0.1, 0.2]}, "cell.widths needs"),
     (
         {"cell": {"type": "components", "components": BARS, "volume_fraction": 0.3}},

@@ -19,7 +19,7 @@ def gallery():
         design, real = lattice.design, hm.verify(lattice)
         write_png(lattice, PICTURES / f"{name}.png", pixels=1000)
         if name == "bracket":
-            tutorial(lattice, real)
+            plots(lattice, real)
         print(
             f"| `{name}` | {design.initial_compliance:.4g} | {design.compliance:.4g} "
             f"| {real.compliance:.4g} | {lattice.volume_fraction:.3f} | {lattice.thinnest:.3g} |",
@@ -27,7 +27,7 @@ def gallery():
         )
 
 
-def tutorial(lattice, real):
+def plots(lattice, real):
     figure = Figure(figsize=(11, 6), layout="compressed")
     axes = figure.subplots(2, 2).ravel()
     hm.plots.problem(lattice.design.problem, axes[0])

@@ -15,6 +15,9 @@ from holomap.errors import InputError
 _TOLERANCE, _ITERATIONS = 3e-4, 40
 # A start this far above the best ln(compliance) so far is not followed.
 _HOPELESS = 0.35
+# With several load cases a start's first value says little of its last, so all are followed that
+# lie within this.
+_HOPELESS_IN_SEVERAL_CASES = 0.6
 # A winding, or any map at all, must gain this much in ln(compliance) to be chosen over none.
 _WORTHWHILE = 0.01
 # Up to this many holes, a winding round each is tried in turn.
@@ -25,14 +28,16 @@ def search(job: Job, tensor: Real) -> Map:
     """The best of several maps optimised on the coarse mesh, with their periods still free."""
     job.stage = "starts"
     stress = _isotropic_stress(job)
+    several = len(job.problem.case_weights) > 1
+    hopeless = _HOPELESS_IN_SEVERAL_CASES if several else _HOPELESS
     best, best_value = None, np.inf
     for winding in _windings(job, stress):
         base = job.maps.closed(replace(job.maps.uniform(), winding=winding))
         if base is None:
             continue
         handicap = _WORTHWHILE * any(winding)
-        for start, value in _starts(job, tensor, stress, base):
-            if value > best_value + _HOPELESS:
+        for start, value in _starts(job, tensor, stress, base, every=several):
+            if value > best_value + hopeless:
                 continue
             program = job.program(job.objective(job.coarse, tensor, start), start)
             outcome = slsqp(program, start.x, _TOLERANCE, _ITERATIONS)
@@ -63,13 +68,15 @@ def _isotropic_stress(job: Job) -> Real:
     return np.asarray(-tensor @ sensitivity @ tensor)
 
 
-def _starts(job: Job, tensor: Real, stress: Real, base: Map) -> list[tuple[Map, float]]:
-    """The two best aligned maps and the two stiffest, each with its objective, stiffest first."""
+def _starts(
+    job: Job, tensor: Real, stress: Real, base: Map, *, every: bool
+) -> list[tuple[Map, float]]:
+    """Maps with their objectives, stiffest first: all, or the two best aligned and two stiffest."""
     starts = aligned_maps(job.maps, job.coarse, tensor, stress, base)
     objective = job.objective(job.coarse, tensor, base)
     values = [objective(start.x)[0] for start in starts]
     order = np.argsort(values, kind="stable")
-    return [(starts[k], values[k]) for rank, k in enumerate(order) if rank < 2 or k < 2]
+    return [(starts[k], values[k]) for rank, k in enumerate(order) if every or rank < 2 or k < 2]
 
 
 def _windings(job: Job, stress: Real) -> list[tuple[int, ...]]:

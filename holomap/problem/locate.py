@@ -85,9 +85,12 @@ def _curves_near(domain: Domain, z: complex) -> list[int]:
     near = order[distances[order] <= REACH * domain.size]
     if not len(near):
         curve = domain.curves[order[0]]
+        # The extent gives away a drawing that was converted from other units, or lies elsewhere.
+        low, high = (show_point(complex(*xy)) for xy in np.reshape(domain.polygon.bounds, (2, 2)))
         raise InputError(
             f"{show_point(z)} is not on the boundary. Move it there: the nearest boundary point "
-            f"is {show_point(complex(curve.point(curve.project(z))))}."
+            f"is {show_point(complex(curve.point(curve.project(z))))}, and the domain spans "
+            f"{low} to {high}."
         )
     return [int(k) for k in near]
 

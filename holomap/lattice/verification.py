@@ -7,11 +7,12 @@ from time import perf_counter
 import numpy as np
 from numpy.typing import ArrayLike
 
-from holomap.arrays import Real, as_points, frozen, show_point
+from holomap.arrays import Mask, Real, as_points, frozen, show_point
 from holomap.elasticity.model import Model
 from holomap.elasticity.solution import Solution, von_mises
 from holomap.errors import ComputationError, InputError
 from holomap.geometry.curve import positive
+from holomap.geometry.meshing import Mesh
 from holomap.geometry.polygons import near
 from holomap.lattice.build import Lattice
 from holomap.lattice.fitted import fitted_mesh
@@ -25,6 +26,8 @@ logger = logging.getLogger(__name__)
 _AGREEMENT = 0.1
 # A step refines the elements that hold this share of the error, which about halves it.
 _REFINED_SHARE, _MOST_REFINEMENTS = 0.8, 8
+# A point contact carries force if the error round it is above this share of the compliance.
+_SINGULAR = 1e-4
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -102,11 +105,11 @@ def verify(
     error = None
     if pixels is None:
         model, solution, error = _converge(lattice, positive("tolerance", tolerance))
+        warnings += _point_warnings(lattice, model, solution)
         if error > tolerance:
             warnings.append(
                 f"The verified compliance may be {error:.1%} too low, more than the "
-                f"{tolerance:.1%} asked for. A load or support at a single point never converges: "
-                "spread it over a segment. Otherwise raise the environment variable "
+                f"{tolerance:.1%} asked for. Raise the tolerance, or the environment variable "
                 "HOLOMAP_MAX_ELEMENTS."
             )
     else:
@@ -155,6 +158,8 @@ def _converge(lattice: Lattice, tolerance: float) -> tuple[Model, Solution, floa
         model = loading.model(mesh, part)
         solution = _solved(model, lattice)
         shares = solution.error_shares(loading.weights)
+        for elements in _round_points(lattice, mesh).values():
+            shares[elements] = 0
         compliances.append(model.compliance(solution.displacements))
         totals.append(shares.sum() + 1e-300)
         if len(totals) > 1:
@@ -166,6 +171,28 @@ def _converge(lattice: Lattice, tolerance: float) -> tuple[Model, Solution, floa
         order = np.argsort(-shares)
         count = np.searchsorted(np.cumsum(shares[order]), _REFINED_SHARE * totals[-1]) + 1
         mesh = mesh.split(order[:count])
+
+
+def _round_points(lattice: Lattice, mesh: Mesh) -> dict[str, Mask]:
+    """The elements round each load or support at a point, where refining would never end."""
+    loading, radius = lattice.layout.loading, lattice.design.settings.mesh_size / 2
+    points = [x for x in (*loading.supports, *loading.loads) if len(x.path) == 1]
+    return {x.name: np.abs(mesh.centers - x.path[0]) < radius for x in points}
+
+
+def _point_warnings(lattice: Lattice, model: Model, solution: Solution) -> list[str]:
+    points = _round_points(lattice, model.space.mesh)
+    if not points:
+        return []
+    shares = solution.error_shares(model.weights) / model.compliance(solution.displacements)
+    names = [name for name, elements in points.items() if shares[elements].sum() > _SINGULAR]
+    if not names:
+        return []
+    return [
+        f"A force at a single point ({', '.join(names)}) has no finite compliance, so the mesh "
+        f"was not refined within {lattice.design.settings.mesh_size / 2:.3g} of it. For a value "
+        "that does not depend on the mesh, give a segment instead."
+    ]
 
 
 def _solved(model: Model, lattice: Lattice) -> Solution:

@@ -40,6 +40,26 @@ def test_the_error_estimate_is_honest(coarse, solved):
     assert rough.error_estimate / 2 < error < 1.5 * rough.error_estimate
 
 
+def test_a_force_at_a_point_is_reported_and_does_not_run_away():
+    def verified(place):
+        problem = hm.Problem(
+            domain={"rectangle": [40, 20]},
+            mesh={"size": 2},
+            solid=[{"box": [[0, 0], [40, 20]]}],
+            support=[{"segment": [0, 20j], "fix": "x"}, {"point": [0, 0], "fix": "y"}],
+            load=[place | {"force": [600, 0]}],
+        )
+        return hm.verify(hm.build_lattice(hm.optimize(problem)), tolerance=0.005)
+
+    point = verified({"point": [40, 10]})
+    (warning,) = (text for text in point.warnings if "single point" in text)
+    # The support at a point takes no force, so it is not named.
+    assert "(load.0)" in warning
+    assert point.error_estimate < 0.005
+    wide, narrow = (verified({"segment": [[40, 10 - a], [40, 10 + a]]}) for a in (1, 0.01))
+    assert wide.compliance < point.compliance < narrow.compliance
+
+
 def test_cells_too_coarse_for_the_model_get_a_warning(coarse):
     problem = coarse("cantilever-pad", cell__size=0.45, map__scale=[1, 3])
     real = hm.verify(hm.build_lattice(hm.optimize(problem)), tolerance=0.05)

@@ -9,6 +9,7 @@ import shapely
 
 from holomap.arrays import as_pairs
 from holomap.elasticity.loading import Load, Loading, Support
+from holomap.errors import InputError
 from holomap.geometry import Curve, Domain, Span
 from holomap.geometry.meshing import SNAP
 from holomap.geometry.outline import Outline, as_shape
@@ -53,7 +54,20 @@ def plan_layers(problem: Problem) -> tuple[Layer, ...]:
         if (small or name.startswith("load")) and not covered.covers(shape):
             pad = _lengthened(domain, span, _PAD_LENGTH * h)
             layers.append(Layer(name, pad, printable(_PAD_DEPTH * h)))
+    _require_room(replace(bare, layers=tuple(layers)))
     return tuple(layers)
+
+
+def _require_room(layout: "Layout") -> None:
+    """Refuse a graded problem whose fixed solid takes all the material."""
+    if (grading := layout.problem.grading) is None:
+        return
+    region = layout.outline.polygon
+    if (share := layout.solid.intersection(region).area / region.area) >= grading.volume_fraction:
+        raise InputError(
+            f"grading.volume_fraction is {grading.volume_fraction:g}, but the skin, pads and solid "
+            f"regions alone fill {share:.3g}. Raise it, or make those smaller."
+        )
 
 
 @dataclass(frozen=True, eq=False)

@@ -107,6 +107,11 @@ def test_check_shows_the_pads_and_solves_nothing(capsys, monkeypatch):
     assert Path("cantilever-pad-problem.png").read_bytes().startswith(b"\x89PNG")
 
 
+def test_check_refuses_a_skin_that_takes_all_the_material(capsys):
+    assert main(["check", "l-beam-graded", "--set", "skin.thickness=0.2"]) == 2
+    assert "skin, pads and solid regions alone fill" in capsys.readouterr().err
+
+
 def test_examples_are_listed_and_never_overwrite(capsys):
     assert main(["examples"]) == 0
     assert "l-beam" in capsys.readouterr().out

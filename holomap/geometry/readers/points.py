@@ -20,6 +20,7 @@ _SEPARATORS = (";", "\t", "|", ",", " ")
 _CURVE_COLUMNS = {"curve", "loop", "ring", "contour", "hole", "path", "polygon"}
 # What a spreadsheet saves in place of a number, such as #N/A or #DIV/0!. It is not a comment.
 _FAILED_FORMULA = re.compile(r"#(#{2,}|N/?[A-Z]|\w[\w/]*[!?])")
+_NO_POINTS = "No row has two numbers, so it has no points. Give x and y of each vertex in a row."
 _AXIS = re.compile(r"(?:(?:pos|position|point|coord|coordinate)[\W_]*)?([xy])(?![a-z])(.*)")
 
 
@@ -79,7 +80,7 @@ def _table(lines: list[str]) -> tuple[str, list[_Row]]:
 
     separator = max(_SEPARATORS, key=score)
     if not score(separator):
-        raise InputError("It has no points. Give x and y of each vertex, a row for each.")
+        raise InputError(_NO_POINTS)
     rows: list[_Row] = []
     for number, line in enumerate(lines, 1):
         if line and any(cells := _cells(line, separator)):
@@ -141,7 +142,7 @@ def _unnamed_columns(rows: list[_Row]) -> tuple[int, int, list[_Row]]:
     """The columns of x and y, and the rows below any title, when no header names them."""
     first = next((k for k, row in enumerate(rows) if len(row.numerals) >= 2), None)
     if first is None:
-        raise InputError("It has no points. Give x and y of each vertex, a row for each.")
+        raise InputError(_NO_POINTS)
     # A mistyped first point must not pass for a title.
     above = rows[first - 1]
     if first and (above.numerals or above.is_failed) and len(above.cells) == len(rows[first].cells):

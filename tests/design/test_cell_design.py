@@ -73,6 +73,11 @@ def test_a_volume_that_the_skin_alone_exceeds_is_refused(coarse):
         hm.optimize(coarse("cantilever", grading__volume_fraction=0.04))
 
 
+def test_a_volume_that_the_thinnest_bars_exceed_is_refused(coarse):
+    with pytest.raises(hm.InputError, match=r"thinnest bars alone fill.*grading\.voids"):
+        hm.optimize(coarse("cantilever", grading__volume_fraction=0.1))
+
+
 def test_no_region_empties_under_a_body_load(coarse):
     design = hm.optimize(coarse("cantilever-graded", load__1__body=[0, -1]))
     assert "no region was left void" in design.warnings[0]

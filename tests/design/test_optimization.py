@@ -64,7 +64,7 @@ def test_plain_tension_turns_the_bars_along_the_load(method):
 
 
 def test_two_mirrored_load_cases_find_the_mirrored_optimum(solved):
-    # Most starts end in lopsided valleys, which are 17% softer and more.
+    # Most starts end in lopsided valleys, of which the best is 20% softer.
     field = solved("bridge-two-loads").field
     z = np.add.outer([0.2, 0.5, 0.8], [0.2j, 0.5j, 0.8j])
     assert np.abs(np.sin(2 * (field(z).imag + field(2 - z.conj()).imag))).max() < 0.1

@@ -54,7 +54,7 @@ def check(options: Namespace, console: Console) -> None:
         figure.savefig(temporary, bbox_inches="tight")
     console.say(f"{problem.name} is a valid problem.")
     console.table(rows)
-    console.show_notes(tuple(notes(problem, resolved, layers)))
+    console.show_notes(notes(problem, resolved, layers))
     console.say(f"Drawn in {path}")
 
 

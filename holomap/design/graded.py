@@ -32,6 +32,7 @@ _MAP_MOVE, _FIELD_MOVE = 0.1, 0.15
 # A design that loses more than this to erosion may lean on hairline ridges of the indicator, which
 # break up when they are drawn. It goes on, eroded. Eroding every design would fray sound edges.
 _EROSION, _FRAGILE = 0.06, 0.05
+_ERODED = replace(FINAL, erosion=_EROSION)
 
 
 def optimize_graded(job: Job, start: Map, widths: Widths | None = None) -> Candidate:
@@ -52,11 +53,11 @@ def optimize_graded(job: Job, start: Map, widths: Widths | None = None) -> Candi
     for phase in _PHASES[_CLOSING:]:
         descent.run(phase, start, each)
     final, converged = FINAL, descent.run(FINAL, start, 2 * each)
-    if model.fields == 3 and most - len(job.times) > 2:
-        erosion = _EROSION * (_erosion_loss(model, descent.x, start) > _FRAGILE)
-        final, converged = replace(FINAL, erosion=erosion), converged and not erosion
-        for phase in _PHASES[_CLOSING - 1 :] if erosion else ():
-            descent.run(replace(phase, erosion=erosion), start, min(each, most - len(job.times)))
+    may_erode = model.fields == 3 and most - len(job.times) > 2
+    if may_erode and _erosion_loss(model, descent.x, start) > _FRAGILE:
+        final, converged = _ERODED, False
+        for phase in _PHASES[_CLOSING - 1 :]:
+            descent.run(replace(phase, erosion=_EROSION), start, min(each, most - len(job.times)))
     converged = converged or descent.run(final, start, most - len(job.times))
     x = descent.x
 
@@ -74,8 +75,7 @@ def optimize_graded(job: Job, start: Map, widths: Widths | None = None) -> Candi
 
 def _erosion_loss(model: Grading, x: Real, like: Map) -> float:
     """The rise in ln(compliance) when the voids grow a little."""
-    eroded, whole = (model.objective(x, like, replace(FINAL, erosion=e))[0] for e in (_EROSION, 0))
-    return eroded - whole
+    return model.objective(x, like, _ERODED)[0] - model.objective(x, like, FINAL)[0]
 
 
 class _Descent:

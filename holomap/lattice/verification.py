@@ -28,6 +28,8 @@ _AGREEMENT = 0.1
 _REFINED_SHARE, _MOST_REFINEMENTS = 0.8, 8
 # A point contact carries force if the error round it is above this share of the compliance.
 _SINGULAR = 1e-4
+# Nothing is refined within this share of mesh.size of such a point.
+_POINT_RADIUS = 0.5
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -175,7 +177,7 @@ def _converge(lattice: Lattice, tolerance: float) -> tuple[Model, Solution, floa
 
 def _round_points(lattice: Lattice, mesh: Mesh) -> dict[str, Mask]:
     """The elements round each load or support at a point, where refining would never end."""
-    loading, radius = lattice.layout.loading, lattice.design.settings.mesh_size / 2
+    loading, radius = lattice.layout.loading, _POINT_RADIUS * lattice.design.settings.mesh_size
     points = [x for x in (*loading.supports, *loading.loads) if len(x.path) == 1]
     return {x.name: np.abs(mesh.centers - x.path[0]) < radius for x in points}
 
@@ -188,10 +190,11 @@ def _point_warnings(lattice: Lattice, model: Model, solution: Solution) -> list[
     names = [name for name, elements in points.items() if shares[elements].sum() > _SINGULAR]
     if not names:
         return []
+    radius = _POINT_RADIUS * lattice.design.settings.mesh_size
     return [
         f"A force at a single point ({', '.join(names)}) has no finite compliance, so the mesh "
-        f"was not refined within {lattice.design.settings.mesh_size / 2:.3g} of it. For a value "
-        "that does not depend on the mesh, give a segment instead."
+        f"was not refined within {radius:.3g} of it. For a value that does not depend on the "
+        "mesh, give a segment instead."
     ]
 
 
